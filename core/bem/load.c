@@ -8,27 +8,24 @@
 
 enum { ROOM = ES_STRETCH + ES_MAX_LANES };
 
-/* A stretch's elements at places 1 onward, with the one before them at place 0. */
+/* Up to ES_STRETCH elements of one outline. */
 typedef struct {
     const es_equations *equations;
     const es_interface *interface;
-    size_t count, padded, first_node, first_element;
+    const struct es_supported *elements;
+    size_t count, padded;
     double middle[2][ROOM], edge[2][ROOM], length[ROOM], longest;
-    /* One wave's rows, real and imaginary parts apart so that the loops vectorize. */
-    double node[2][2][ROOM], element[2][2][ROOM];
+    /* One wave's [shape][component][part]: real and imaginary apart, so that the loops vectorize.
+     */
+    double rows[ES_SHAPE_COUNT][2][2][ROOM];
 } loader;
 
-static void measure(loader *l, const es_stretch *stretch) {
-    const es_mesh *mesh = l->equations->mesh;
-    l->count = stretch->last - stretch->first;
-    l->padded = (l->count + ES_MAX_LANES) / ES_MAX_LANES * ES_MAX_LANES;
-    l->first_element = stretch->first;
-    l->first_node = (size_t)mesh->element_nodes[stretch->first][0];
+static void measure(loader *l) {
+    l->padded = (l->count + ES_MAX_LANES - 1) / ES_MAX_LANES * ES_MAX_LANES;
     l->longest = 0;
     for (size_t i = 0; i < l->padded; i++) {
-        size_t element = i == 0 || i > l->count ? (size_t)mesh->node_elements[l->first_node][0]
-                                                : stretch->first + i - 1;
-        es_segment segment = es_segment_of(mesh, element);
+        int32_t element = l->elements[i < l->count ? i : 0].element;
+        es_segment segment = es_segment_of(l->equations->mesh, (size_t)element);
         for (int axis = 0; axis < 2; axis++) {
             l->middle[axis][i] = segment.start[axis] + segment.edge[axis] / 2;
             l->edge[axis][i] = segment.edge[axis];
@@ -65,7 +62,7 @@ static void plane_moments(const loader *l, const es_scaled_source *source, doubl
 }
 
 static void add_plane(loader *l, const es_scaled_source *source) {
-    double moments[4 * ROOM] = {0};
+    double moments[4 * ROOM];
     plane_moments(l, source, moments);
     const double *mean[2] = {moments, moments + l->padded};
     const double *tilt[2] = {moments + 2 * l->padded, moments + 3 * l->padded};
@@ -78,8 +75,8 @@ static void add_plane(loader *l, const es_scaled_source *source) {
         es_complex by_x = weights.test_traction * stress[c ? 1 : 2];
         es_complex by_length = I * weights.test_displacement * source->vector[c];
         es_complex value = weights.test_element * source->vector[c];
-        double to_end[2][ROOM];
-        for (size_t i = 0; i <= l->count; i++) {
+        double(*constant)[ROOM] = l->rows[ES_SHAPE_CONSTANT][c];
+        for (size_t i = 0; i < l->count; i++) {
             es_complex factor =
                 by_x * l->edge[0][i] + by_y * l->edge[1][i] + by_length * l->length[i];
             double re = creal(factor);
@@ -88,90 +85,119 @@ static void add_plane(loader *l, const es_scaled_source *source) {
                               (re * mean[1][i] + im * mean[0][i]) / 2};
             double lean[2] = {re * tilt[0][i] - im * tilt[1][i], re * tilt[1][i] + im * tilt[0][i]};
             for (int part = 0; part < 2; part++) {
-                l->node[c][part][i] += half[part] - lean[part];
-                to_end[part][i] = half[part] + lean[part];
+                l->rows[ES_SHAPE_START][c][part][i] += half[part] - lean[part];
+                l->rows[ES_SHAPE_END][c][part][i] += half[part] + lean[part];
             }
-            l->element[c][0][i] += creal(value) * mean[0][i] - cimag(value) * mean[1][i];
-            l->element[c][1][i] += creal(value) * mean[1][i] + cimag(value) * mean[0][i];
+            constant[0][i] += creal(value) * mean[0][i] - cimag(value) * mean[1][i];
+            constant[1][i] += creal(value) * mean[1][i] + cimag(value) * mean[0][i];
         }
-        for (int part = 0; part < 2; part++) {
-            for (size_t i = 0; i < l->count; i++) {
-                l->node[c][part][i + 1] += to_end[part][i];
+    }
+}
+
+static bool acts_on(const es_scaled_source *source, const es_interface *interface) {
+    return (source->vector[0] != 0 || source->vector[1] != 0) &&
+           es_side_facing(interface, source->region) >= 0;
+}
+
+static void add_wave(loader *l, const es_incident *wave, size_t stride, es_complex *column) {
+    bool has_planes = false;
+    for (size_t s = 0; s < wave->source_count; s++) {
+        if (wave->sources[s].is_plane && acts_on(&wave->sources[s], l->interface)) {
+            if (!has_planes) {
+                memset(l->rows, 0, sizeof l->rows);
+            }
+            has_planes = true;
+            add_plane(l, &wave->sources[s]);
+        }
+    }
+    for (size_t i = 0; i < l->count && has_planes; i++) {
+        for (int shape = 0; shape < ES_SHAPE_COUNT; shape++) {
+            int32_t basis = l->elements[i].slot[shape];
+            for (size_t c = 0; c < 2 && basis >= 0; c++) {
+                column[(2 * (size_t)basis + c) * stride] +=
+                    __builtin_complex(l->rows[shape][c][0][i], l->rows[shape][c][1][i]);
             }
         }
     }
 }
 
-/* A force's load is the matrix column of a constant basis shrunk to its position. */
-static bool add_force(loader *l, const es_scaled_source *source, es_scratch *scratch) {
-    const es_equations *equations = l->equations;
-    size_t n = l->count;
-    int32_t bases[2 * ES_STRETCH];
-    for (size_t i = 0; i < n; i++) {
-        bases[i] = (int32_t)(l->first_node + i);
-        bases[n + i] = (int32_t)(equations->mesh->node_count + l->first_element + i);
-    }
+bool es_load_planes(const es_equations *equations, es_list list, const es_incident *waves,
+                    size_t count, es_scratch *scratch, es_complex *vectors) {
     es_scratch_mark mark = es_scratch_now(scratch);
-    es_complex *column = es_scratch_take_zero(scratch, 8 * n, sizeof *column);
+    const int32_t *outlines = equations->mesh->element_outline;
     es_support support;
-    es_panels point;
-    es_panels panels;
-    bool done = column &&
-                es_support_of(equations, (es_list){2 * n, bases}, NULL, scratch, &support) &&
-                es_panels_of(equations, &support, source->region, scratch, &panels) &&
-                es_panels_of_points(1, &source->position, NULL, scratch, &point);
-    if (done) {
-        es_couple_through(equations, source->region, &point, &panels, NULL, column, 4 * n);
-        for (size_t i = 0; i < 4 * n; i++) {
-            es_complex value =
-                column[i] * source->vector[0] + column[4 * n + i] * source->vector[1];
-            bool is_node = i < 2 * n;
-            double(*rows)[ROOM] = is_node ? l->node[i % 2] : l->element[i % 2];
-            size_t place = 1 + i / 2 - (is_node ? 0 : n);
-            rows[0][place] += creal(value);
-            rows[1][place] += cimag(value);
+    bool done = es_support_of(equations, list, list.bases, scratch, &support);
+    loader l;
+    l.equations = equations;
+    for (size_t first = 0; done && first < support.count; first += l.count) {
+        l.elements = support.elements + first;
+        int32_t outline = outlines[l.elements[0].element];
+        l.interface = &equations->interfaces[outline];
+        l.count = 1;
+        while (l.count < es_min_size(ES_STRETCH, support.count - first) &&
+               outlines[l.elements[l.count].element] == outline) {
+            l.count++;
+        }
+        measure(&l);
+        for (size_t w = 0; w < count; w++) {
+            add_wave(&l, &waves[w], count, vectors + w);
         }
     }
     es_scratch_rewind(scratch, mark);
     return done;
 }
 
-static void store_rows(const double rows[2][2][ROOM], size_t bases, size_t stride, es_complex *to) {
-    for (size_t i = 0; i < bases; i++) {
-        for (size_t c = 0; c < 2; c++) {
-            double *value = (double *)(to + (2 * i + c) * stride);
-            value[0] = rows[c][0][i + 1];
-            value[1] = rows[c][1][i + 1];
+/* A force's load is the matrix column of a constant basis shrunk to its position. */
+static bool add_force(const es_equations *equations, es_list list, const es_support *support,
+                      const es_scaled_source *source, es_scratch *scratch, size_t stride,
+                      es_complex *column) {
+    size_t n = 2 * list.count;
+    es_scratch_mark mark = es_scratch_now(scratch);
+    es_complex *unit = es_scratch_take_zero(scratch, 2 * n, sizeof *unit);
+    es_panels point;
+    es_panels panels;
+    bool done = unit && es_panels_of(equations, support, source->region, scratch, &panels) &&
+                es_panels_of_points(1, &source->position, NULL, scratch, &point);
+    if (done) {
+        es_entries to = es_whole_entries(NULL, unit, n);
+        es_couple_through(equations, source->region, &point, &panels, &to, ES_EXACT);
+        for (size_t i = 0; i < n; i++) {
+            column[(2 * (size_t)list.bases[i / 2] + i % 2) * stride] +=
+                unit[i] * source->vector[0] + unit[n + i] * source->vector[1];
         }
     }
+    es_scratch_rewind(scratch, mark);
+    return done;
 }
 
 bool es_load_stretch(const es_equations *equations, const es_stretch *stretch,
-                     const es_incident *waves, size_t count, es_scratch *scratch,
+                     const es_incident *waves, size_t count, bool with_planes, es_scratch *scratch,
                      es_complex *vectors) {
-    loader l = {.equations = equations, .interface = &equations->interfaces[stretch->outline]};
-    measure(&l, stretch);
-    const loader *done = &l;
+    size_t n = stretch->last - stretch->first;
+    size_t firsts[2] = {(size_t)equations->mesh->element_nodes[stretch->first][0],
+                        equations->mesh->node_count + stretch->first};
+    int32_t bases[2 * ES_STRETCH];
+    for (size_t kind = 0; kind < 2; kind++) {
+        memset(vectors + 2 * firsts[kind] * count, 0, 2 * n * count * sizeof *vectors);
+        for (size_t i = 0; i < n; i++) {
+            bases[kind * n + i] = (int32_t)(firsts[kind] + i);
+        }
+    }
+    es_list list = {2 * n, bases};
+    es_scratch_mark mark = es_scratch_now(scratch);
+    es_support support;
+    bool done = es_support_of(equations, list, NULL, scratch, &support);
     for (size_t w = 0; w < count; w++) {
-        memset(l.node, 0, sizeof l.node);
-        memset(l.element, 0, sizeof l.element);
-        for (size_t s = 0; s < waves[w].source_count; s++) {
+        for (size_t s = 0; s < waves[w].source_count && done; s++) {
             const es_scaled_source *source = &waves[w].sources[s];
-            bool is_zero = source->vector[0] == 0 && source->vector[1] == 0;
-            if (is_zero || es_side_facing(l.interface, source->region) < 0) {
-                continue;
-            }
-            if (source->is_plane) {
-                add_plane(&l, source);
-            } else if (!add_force(&l, source, scratch)) {
-                return false;
+            if (!source->is_plane && acts_on(source, &equations->interfaces[stretch->outline])) {
+                done = add_force(equations, list, &support, source, scratch, count, vectors + w);
             }
         }
-        size_t first_element = equations->mesh->node_count + l.first_element;
-        store_rows(done->node, l.count, count, vectors + 2 * l.first_node * count + w);
-        store_rows(done->element, l.count, count, vectors + 2 * first_element * count + w);
     }
-    return true;
+    es_scratch_rewind(scratch, mark);
+    return done &&
+           (!with_planes || es_load_planes(equations, list, waves, count, scratch, vectors));
 }
 
 bool es_unload_stretch(const es_equations *equations, const es_stretch *stretch,
@@ -183,18 +209,18 @@ bool es_unload_stretch(const es_equations *equations, const es_stretch *stretch,
     double to_traction[ES_STRETCH];
     for (size_t i = 0; i < n; i++) {
         es_segment segment = es_segment_of(mesh, stretch->first + i);
-        to_traction[i] =
-            es_has_traction(interface) ? interface->element_scale / es_segment_length(&segment) : 0;
+        to_traction[i] = interface->element_scale / es_segment_length(&segment);
     }
     const es_complex *nodes = vectors + 2 * first_node * count;
     const es_complex *elements = vectors + 2 * (mesh->node_count + stretch->first) * count;
+    bool has_traction = es_has_traction(interface);
     bool finite = true;
     for (size_t w = 0; w < count; w++) {
         es_complex *wave_u = u + 2 * (w * mesh->node_count + first_node);
         es_complex *wave_t = t + 2 * (w * mesh->element_count + stretch->first);
         for (size_t i = 0; i < 2 * n; i++) {
             wave_u[i] = nodes[i * count + w] * interface->node_scale;
-            wave_t[i] = elements[i * count + w] * to_traction[i / 2];
+            wave_t[i] = has_traction ? elements[i * count + w] * to_traction[i / 2] : 0;
             es_complex both = wave_u[i] + wave_t[i];
             finite &= isfinite(creal(both) + cimag(both)) != 0;
         }

@@ -6,11 +6,17 @@
 #include "base/scratch.h"
 #include "bem/formulation.h"
 #include "bem/incident.h"
+#include "solver/operator.h"
 
-/* Sets the rows of a stretch's elements and of their start nodes. False if memory runs out. */
+/* Sets the rows of a stretch's elements and of their start nodes to the load of the forces, and of
+ * the plane waves too if asked. These two return false if memory runs out. */
 bool es_load_stretch(const es_equations *equations, const es_stretch *stretch,
-                     const es_incident *waves, size_t count, es_scratch *scratch,
+                     const es_incident *waves, size_t count, bool with_planes, es_scratch *scratch,
                      es_complex *vectors);
+
+/* Adds the load of the plane waves to the rows of a list's bases. */
+bool es_load_planes(const es_equations *equations, es_list list, const es_incident *waves,
+                    size_t count, es_scratch *scratch, es_complex *vectors);
 
 /* Writes a stretch's part of u and t, as system.h lays them out. False if a value is not finite. */
 bool es_unload_stretch(const es_equations *equations, const es_stretch *stretch,

@@ -1,11 +1,15 @@
 #include "bem/matrix.h"
 
-#include "bem/panels.h"
+#include "bem/proxies.h"
+#include "bem/touching.h"
 
 #include <complex.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* Of a wavelength, or of the largest body if that is smaller. */
+#define RARE_DISTANCE 0.01
 
 static int32_t sole_outline(const es_mesh *mesh, const es_support *support) {
     int32_t first = mesh->element_outline[support->elements[0].element];
@@ -13,17 +17,15 @@ static int32_t sole_outline(const es_mesh *mesh, const es_support *support) {
     return first == last ? first : -1;
 }
 
-/* PMCHWT weighs both sides of an outline alike, so one pass over the sum of the kernels serves. */
-static const es_interface *blendable(const es_equations *equations, const es_support *x,
-                                     const es_support *y) {
+/* The outline that holds all of x and y, or NULL. */
+static const es_interface *shared_outline(const es_equations *equations, const es_support *x,
+                                          const es_support *y) {
     int32_t outline = sole_outline(equations->mesh, x);
-    if (outline < 0 || outline != sole_outline(equations->mesh, y)) {
-        return NULL;
-    }
-    const es_interface *interface = &equations->interfaces[outline];
-    return interface->element[ES_OUTER] != 0 ? interface : NULL;
+    bool is_shared = outline >= 0 && outline == sole_outline(equations->mesh, y);
+    return is_shared ? &equations->interfaces[outline] : NULL;
 }
 
+/* PMCHWT weighs both sides of an outline alike, so one pass over the sum of the kernels serves. */
 static bool add_blended(const es_equations *equations, const es_interface *interface,
                         const es_support *x, const es_support *y, es_scratch *scratch,
                         const es_request *request) {
@@ -38,8 +40,8 @@ static bool add_blended(const es_equations *equations, const es_interface *inter
     es_series sum;
     es_series_add(&outer->series, &inner->series, &sum);
     es_coupling coupling = {
-        &equations->quadrature, {&sum, {outer, inner}}, &x_panels,      &y_panels,
-        request->forward,       request->reverse,       request->stride};
+        &equations->quadrature, {&sum, {outer, inner}}, &x_panels, &y_panels, request->to,
+        request->extent};
     equations->kernels->couple(&coupling);
     return true;
 }
@@ -62,50 +64,17 @@ static bool add_by_region(const es_equations *equations, const es_support *x, co
             !es_panels_of(equations, y, region, scratch, &y_panels)) {
             return false;
         }
-        es_couple_through(equations, region, &x_panels, &y_panels, request->forward,
-                          request->reverse, request->stride);
+        es_couple_through(equations, region, &x_panels, &y_panels, &request->to, request->extent);
         es_scratch_rewind(scratch, mark);
     }
     return true;
 }
 
-static const es_complex *band_entry(const es_band *band, size_t row, int32_t column) {
-    size_t i = 0;
-    while (band->rows[row].columns[i] != column) {
-        i++;
-    }
-    return es_band_block(band, row, i);
-}
-
-static size_t first_row(const es_request *request, size_t i) {
-    return 2 * (request->places ? (size_t)request->places[i] : i) * request->stride;
-}
-
-static void copy_singular(const es_matrix *matrix, const es_support *y, const es_request *request) {
-    const es_band *band = &matrix->band;
-    for (size_t i = 0; i < request->x.count; i++) {
-        int32_t row = request->x.bases[i];
-        for (size_t near = 0; near < (size_t)band->rows[row].count; near++) {
-            size_t column = (size_t)band->rows[row].columns[near];
-            int32_t slot = es_support_slot(matrix->equations->mesh, y, column);
-            for (size_t c = 0; c < 4 && slot >= 0; c++) {
-                size_t at =
-                    first_row(request, i) + c / 2 * request->stride + 2 * (size_t)slot + c % 2;
-                if (request->forward) {
-                    request->forward[at] = es_band_block(band, (size_t)row, near)[c];
-                }
-                if (request->reverse) {
-                    request->reverse[at] = band_entry(band, column, row)[c % 2 * 2 + c / 2];
-                }
-            }
-        }
-    }
-}
-
-static void clear_rows(const es_request *request, es_complex *block) {
+static void clear_rows(const es_request *request, double *block) {
     for (size_t i = 0; block && i < 2 * request->x.count; i++) {
-        memset(block + first_row(request, i / 2) + i % 2 * request->stride, 0,
-               2 * request->y.count * sizeof *block);
+        size_t place = request->places ? (size_t)request->places[i / 2] : i / 2;
+        memset(block + (2 * place + i % 2) * request->to.stride, 0,
+               2 * request->y.count * request->to.width * sizeof *block);
     }
 }
 
@@ -115,111 +84,27 @@ static bool fill(const void *user, es_scratch *scratch, const es_request *reques
     if (request->x.count == 0 || request->y.count == 0) {
         return true;
     }
-    clear_rows(request, request->forward);
-    clear_rows(request, request->reverse);
+    clear_rows(request, request->to.forward);
+    clear_rows(request, request->to.reverse);
     es_scratch_mark mark = es_scratch_now(scratch);
     es_support x;
     es_support y;
     bool done = es_support_of(equations, request->x, request->places, scratch, &x) &&
                 es_support_of(equations, request->y, NULL, scratch, &y);
     if (done) {
-        const es_interface *interface = blendable(equations, &x, &y);
-        done = interface ? add_blended(equations, interface, &x, &y, scratch, request)
-                         : add_by_region(equations, &x, &y, scratch, request);
-        copy_singular(matrix, &y, request);
+        const es_interface *interface = shared_outline(equations, &x, &y);
+        /* Points span the elements only in a long row of them, which another body may not be. */
+        es_request asked = *request;
+        asked.extent = asked.extent == ES_SAMPLES && !interface ? ES_EXACT : asked.extent;
+        done = interface && interface->element[ES_OUTER] != 0
+                   ? add_blended(equations, interface, &x, &y, scratch, &asked)
+                   : add_by_region(equations, &x, &y, scratch, &asked);
+    }
+    if (done && request->to.part != ES_RADIATING) {
+        done = es_set_touching(equations, &x, &y, &request->to, request->extent, scratch);
     }
     es_scratch_rewind(scratch, mark);
     return done;
-}
-
-typedef struct {
-    size_t points;
-    bool with_tractions;
-} ring;
-
-/* No stand-ins are needed for a region whose outlines all lie inside the circle. */
-static ring ring_for(const es_matrix *matrix, const es_proxies *proxies, size_t region) {
-    double farthest[2];
-    for (int axis = 0; axis < 2; axis++) {
-        farthest[axis] = fmax(proxies->center[axis] - matrix->region_boxes[region][0][axis],
-                              matrix->region_boxes[region][1][axis] - proxies->center[axis]);
-    }
-    if (hypot(farthest[0], farthest[1]) < proxies->radius) {
-        return (ring){0, false};
-    }
-    const es_equations *equations = matrix->equations;
-    double k = sqrt(equations->scene->media[region].series.norm);
-    double accuracy = equations->tolerance * fmin(1, equations->slope * proxies->cluster_radius);
-    /* Modes decay by the ratio of the radii, once past k r. The skeleton cannot be larger than the
-     * cluster, so a cluster of few bases needs only enough points to outnumber them. */
-    double modes = -log(fmax(accuracy, 1e-15)) / log(proxies->radius / proxies->cluster_radius);
-    double bases = (double)proxies->y.count;
-    double enough = proxies->is_joint ? bases + 8 : fmax(20, bases / 4);
-    double waves = fmin(3 * k * proxies->cluster_radius, 4 * bases);
-    /* Forces alone miss the circle's clamped resonances, the first of which is past k r = 2.4. */
-    return (ring){(size_t)(fmin(2 * modes, enough) + waves) | 1, k * proxies->radius > 2};
-}
-
-static bool add_ring(const es_matrix *matrix, const es_support *y, size_t region, ring r,
-                     es_scratch *scratch, const es_proxies *proxies, size_t offset) {
-    double(*normals)[2] = es_scratch_take(scratch, 2 * r.points, sizeof *normals);
-    if (!normals) {
-        return false;
-    }
-    double(*points)[2] = normals + r.points;
-    es_complex step = cexp(2 * ES_PI * I / (double)r.points);
-    /* Off the axes, so that a straight cluster does not see the points in mirror pairs. */
-    es_complex direction = csqrt(csqrt(step));
-    for (size_t i = 0; i < r.points; i++) {
-        normals[i][0] = creal(direction);
-        normals[i][1] = cimag(direction);
-        points[i][0] = proxies->center[0] + proxies->radius * normals[i][0];
-        points[i][1] = proxies->center[1] + proxies->radius * normals[i][1];
-        direction *= step;
-    }
-    es_panels x_panels;
-    es_panels y_panels;
-    if (!es_panels_of_points(r.points, (const double(*)[2])points,
-                             r.with_tractions ? (const double(*)[2])normals : NULL, scratch,
-                             &x_panels) ||
-        !es_panels_of(matrix->equations, y, (int32_t)region, scratch, &y_panels)) {
-        return false;
-    }
-    es_couple_through(matrix->equations, (int32_t)region, &x_panels, &y_panels,
-                      proxies->forward + offset,
-                      proxies->reverse ? proxies->reverse + offset : NULL, 2 * proxies->y.count);
-    return true;
-}
-
-/* Each medium gets rows of its own, so that a stiff one cannot hide a soft one. */
-static bool sample(const void *user, es_scratch *scratch, es_proxies *proxies) {
-    const es_matrix *matrix = user;
-    es_support y;
-    if (!es_support_of(matrix->equations, proxies->y, NULL, scratch, &y)) {
-        return false;
-    }
-    proxies->count = 0;
-    for (size_t i = 0; i < y.region_count; i++) {
-        ring r = ring_for(matrix, proxies, y.regions[i]);
-        proxies->count += r.points * (1 + r.with_tractions);
-    }
-    size_t per_basis = 4 * proxies->y.count;
-    size_t size = proxies->count * per_basis;
-    proxies->forward =
-        es_scratch_take_zero(scratch, size * (matrix->op.is_symmetric ? 1 : 2), sizeof(es_complex));
-    if (!proxies->forward) {
-        return false;
-    }
-    proxies->reverse = matrix->op.is_symmetric ? NULL : proxies->forward + size;
-    size_t offset = 0;
-    for (size_t i = 0; i < y.region_count; i++) {
-        ring r = ring_for(matrix, proxies, y.regions[i]);
-        if (r.points && !add_ring(matrix, &y, y.regions[i], r, scratch, proxies, offset)) {
-            return false;
-        }
-        offset += r.points * (1 + r.with_tractions) * per_basis;
-    }
-    return true;
 }
 
 static void describe_bases(const es_equations *equations, size_t element, es_basis *bases) {
@@ -264,8 +149,12 @@ static void describe_outlines(es_matrix *matrix) {
                                        interface->size,
                                        interface->wavenumber,
                                        cabs(equations->scene->media[outline->outer].k_s),
-                                       outline->outer - 1};
+                                       outline->outer - 1,
+                                       true};
         for (int side = 0; side < 2; side++) {
+            int32_t region = interface->region[side];
+            matrix->groups[i].is_lossless &=
+                region < 0 || equations->scene->media[region].is_lossless;
             double(*box)[2] =
                 matrix->region_boxes[side == ES_OUTER ? outline->outer : outline->inner];
             for (int axis = 0; axis < 2; axis++) {
@@ -291,6 +180,7 @@ es_status es_matrix_init(es_matrix *matrix, const es_equations *equations, int t
         describe_bases(equations, element, matrix->bases);
     }
     describe_outlines(matrix);
+    double wavelength = 2 * ES_PI / cabs(equations->scene->media[0].k_s);
     matrix->op = (es_operator){.basis_count = basis_count,
                                .group_count = mesh->outline_count,
                                .components = 2,
@@ -300,19 +190,23 @@ es_status es_matrix_init(es_matrix *matrix, const es_equations *equations, int t
                                .instruction_set = equations->scene->kernels->instruction_set,
                                .tolerance = equations->tolerance,
                                .slope = equations->slope,
+                               .rare_distance = RARE_DISTANCE * fmin(equations->size, wavelength),
                                .user = matrix,
                                .fill = fill,
-                               .sample = sample};
+                               .sample = es_sample_proxies};
     return ES_OK;
 }
 
 void es_matrix_free(es_matrix *matrix) {
-    es_band_free(&matrix->band);
+
     free(matrix->bases);
     free(matrix->groups);
     free(matrix->region_boxes);
+    matrix->op.bases = matrix->bases = NULL;
+    matrix->op.groups = matrix->groups = NULL;
+    matrix->region_boxes = NULL;
 }
 
 size_t es_matrix_bytes(const es_mesh *mesh) {
-    return es_band_bytes(mesh) + (mesh->node_count + mesh->element_count) * sizeof(es_basis);
+    return (mesh->node_count + mesh->element_count) * sizeof(es_basis);
 }

@@ -2,13 +2,12 @@
 #ifndef ES_MATRIX_H
 #define ES_MATRIX_H
 
-#include "bem/band.h"
+#include "bem/formulation.h"
 #include "solver/operator.h"
 
 /* It points into itself, so it must not move. */
 typedef struct {
     const es_equations *equations;
-    es_band band; /* the caller makes this before any entry is asked for */
     es_basis *bases;
     es_group *groups;
     double (*region_boxes)[2][2]; /* low and high corners around each region's outlines */
@@ -16,9 +15,9 @@ typedef struct {
 } es_matrix;
 
 es_status es_matrix_init(es_matrix *matrix, const es_equations *equations, int threads);
+/* Leaves the operator with what a solve needs, unless it has lean clusters. */
 void es_matrix_free(es_matrix *matrix);
 
-/* What a matrix holds, its band included. */
 size_t es_matrix_bytes(const es_mesh *mesh);
 
 #endif

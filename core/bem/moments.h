@@ -4,132 +4,57 @@
 
 #include "bem/coupling.h"
 #include "bem/operators.h"
-#include "kernel/radial.h"
 
-enum { CHUNK = 16 };
+enum { ES_CHUNK = 16, ES_BOTH_SHAPES = -1 };
 
-/* Up to CHUNK vectors of quadrature points. */
+/* Up to ES_CHUNK vectors of quadrature points, with weights as in es_points. */
+typedef struct {
+    int count;
+    es_vec dx[ES_CHUNK], dy[ES_CHUNK], weight[ES_CHUNK][4];
+} es_chunk;
+
+/* The numbers before `end`, for one of x's shape functions or both. A single part of the kernel
+ * goes in part 0 of the moments, and part 1 is then not written. */
 typedef struct {
     const es_quadrature *quadrature;
-    int count, digits;
-    es_vec dx[CHUNK], dy[CHUNK], r2[CHUNK], weight[CHUNK][4];
-} chunk;
-
-typedef struct {
-    es_cvec radial[ES_RADIAL_COUNT];
-    es_vec angular[ES_ANGULAR_COUNT];
-} factors;
-
-ES_INLINE void evaluate(const es_blend *blend, int radial_count, const chunk *points,
-                        factors *values) {
-    es_vec farthest = points->r2[0];
-    for (int i = 1; i < points->count; i++) {
-        farthest = es_max(farthest, points->r2[i]);
-    }
-    double x = blend->series->norm * es_largest(farthest);
-    /* Divisions and logarithms are slow to finish, so they get loops in which they overlap. */
-    for (int i = 0; i < points->count; i++) {
-        es_angular(points->dx[i], points->dy[i], points->r2[i], values[i].angular);
-    }
-    if (x > ES_SERIES_LIMIT * ES_SERIES_LIMIT) {
-        for (int i = 0; i < points->count; i++) {
-            memset(values[i].radial, 0, sizeof values[i].radial);
-            for (int m = 0; m < 2 && blend->media[m]; m++) {
-                ES_VERSIONED(es_radial_add)(blend->media[m], points->r2[i], values[i].radial);
-            }
-        }
-        return;
-    }
-    es_vec logarithms[CHUNK];
-    for (int i = 0; i < points->count; i++) {
-        logarithms[i] = es_log(blend->series->norm * points->r2[i]);
-    }
-    int terms = es_terms_for_argument(points->quadrature, points->digits, x);
-    for (int i = 0; i < points->count; i++) {
-        es_radial_near(blend->series, terms, radial_count, blend->series->norm * points->r2[i],
-                       logarithms[i], values[i].radial);
-    }
-}
-
-/* Sums `width` numbers that share a radial function, for `count` shape products from `from` on. */
-ES_INLINE void sum_numbers(const chunk *points, const factors *values, int first, int width,
-                           int from, int count, bool fresh, es_moments moments[4]) {
-    es_vec sums[2][2][4];
-    for (int t = 0; t < width; t++) {
-        for (int part = 0; part < 2; part++) {
-            for (int k = 0; k < count; k++) {
-                sums[t][part][k] = fresh ? es_splat(0) : moments[from + k].of[part][first + t];
-            }
-        }
-    }
-    for (int i = 0; i < points->count; i++) {
-#pragma GCC unroll 2
-        for (int t = 0; t < width; t++) {
-            es_cvec value = values[i].radial[es_radial_of[first]];
-            if (width > 1) {
-                value = es_cscale(value, values[i].angular[es_angular_of[first + t]]);
-            }
-#pragma GCC unroll 4
-            for (int k = 0; k < count; k++) {
-                sums[t][0][k] += points->weight[i][from + k] * value.re;
-                sums[t][1][k] += points->weight[i][from + k] * value.im;
-            }
-        }
-    }
-    for (int t = 0; t < width; t++) {
-        for (int part = 0; part < 2; part++) {
-            for (int k = 0; k < count; k++) {
-                moments[from + k].of[part][first + t] = sums[t][part][k];
-            }
-        }
-    }
-}
-
-ES_INLINE void sum_layers(const chunk *points, const factors *values, int from, int count,
-                          bool fresh, es_moments moments[4]) {
-    sum_numbers(points, values, ES_A, 1, from, count, fresh, moments);
-    sum_numbers(points, values, ES_B_X, 2, from, count, fresh, moments);
-    sum_numbers(points, values, ES_P_X, 2, from, count, fresh, moments);
-    sum_numbers(points, values, ES_Q1_X, 2, from, count, fresh, moments);
-    sum_numbers(points, values, ES_Q3_X, 2, from, count, fresh, moments);
-}
-
-ES_INLINE void sum_hypersingular(const chunk *points, const factors *values, int end, int from,
-                                 int count, bool fresh, es_moments moments[4]) {
-    sum_numbers(points, values, ES_WA, 1, from, count, fresh, moments);
-    if (end == ES_TENSOR_COUNT) {
-        sum_numbers(points, values, ES_WB_X, 2, from, count, fresh, moments);
-        sum_numbers(points, values, ES_WC, 1, from, count, fresh, moments);
-        sum_numbers(points, values, ES_WD_X, 2, from, count, fresh, moments);
-    }
-}
-
-enum { BOTH_SHAPES = -1 };
-
-/* The moments that are needed: the numbers before `end`, for one of x's shape functions or both. */
-typedef struct {
-    int end, layer_shape, hypersingular_shape;
-} wanted;
+    const es_blend *blend;
+    es_part part;
+    int digits, end, layer_shape, hypersingular_shape;
+} es_wanted;
 
 /* Adds a chunk to the moments, or starts them with it. */
-static void accumulate(const es_blend *blend, wanted w, const chunk *points, bool fresh,
-                       es_moments moments[4]) {
-    factors values[CHUNK];
-    if (w.end == ES_TENSOR_COUNT) {
-        evaluate(blend, ES_RADIAL_COUNT, points, values);
-    } else {
-        evaluate(blend, ES_RADIAL_WB, points, values);
-    }
-    if (w.layer_shape == BOTH_SHAPES) {
-        sum_layers(points, values, 0, 4, fresh, moments);
-    } else {
-        sum_layers(points, values, 2 * w.layer_shape, 2, fresh, moments);
-    }
-    if (w.end > ES_WA && w.hypersingular_shape == BOTH_SHAPES) {
-        sum_hypersingular(points, values, w.end, 0, 4, fresh, moments);
-    } else if (w.end > ES_WA) {
-        sum_hypersingular(points, values, w.end, 2 * w.hypersingular_shape, 2, fresh, moments);
-    }
+void ES_VERSIONED(es_accumulate)(const es_wanted *wanted, const es_chunk *points, bool fresh,
+                                 es_moments moments[4]);
+
+/* A vector of element pairs: x's start less y's, and their edges. */
+typedef struct {
+    es_cvec offset, x_edge, y_edge;
+} es_pairs;
+
+/* Sets the moments by a product of Gauss rules. With one point on x, its shape 0 is taken as 1. */
+void ES_VERSIONED(es_integrate_product)(const es_wanted *wanted, const es_pairs *pairs, int x_order,
+                                        int y_order, es_moments moments[4]);
+
+typedef void es_pair_rule(const es_point_sink *sink, const es_segment *x, const es_segment *y);
+
+/* Sets one lane of the moments, for both shapes, with the points of a rule across the lanes. */
+void ES_VERSIONED(es_integrate_lane)(const es_wanted *wanted, es_pair_rule *rule,
+                                     const es_segment *x, const es_segment *y, int lane,
+                                     es_moments moments[4]);
+
+/* (2 distance / length)^2 for the middle of segment a, from segment b; offset = a - b. */
+ES_INLINE es_vec es_reach_of(es_cvec offset, es_cvec a, es_cvec b) {
+    es_cvec middle = {offset.re + 0.5 * a.re, offset.im + 0.5 * a.im};
+    es_vec along = (middle.re * b.re + middle.im * b.im) / (es_cnorm(b) + 1e-300);
+    es_cvec gap = es_csub(middle, es_cscale(b, es_min(es_max(along, es_splat(0)), es_splat(1))));
+    return 4 * es_cnorm(gap) / (es_cnorm(a) + 1e-300);
+}
+
+/* The same for x and for y. */
+ES_INLINE void es_reaches(const es_pairs *pairs, es_vec reach[2]) {
+    reach[0] = es_reach_of(pairs->offset, pairs->x_edge, pairs->y_edge);
+    reach[1] =
+        es_reach_of((es_cvec){-pairs->offset.re, -pairs->offset.im}, pairs->y_edge, pairs->x_edge);
 }
 
 #endif

@@ -6,7 +6,8 @@
 #include "kernel/simd.h"
 
 /* [part][number] and [part][xx, xy, yx, yy]: part 0 is real and part 1 imaginary. The operators
- * are real-linear, so each part goes by itself, and es_cvec here is a plane vector. */
+ * are real-linear, so each part goes by itself, and es_cvec here is a plane vector. Where
+ * `parts` is 1, part 1 is taken as zero. */
 typedef struct {
     es_vec of[2][ES_TENSOR_COUNT];
 } es_moments;
@@ -31,9 +32,9 @@ ES_INLINE void es_set_matrix(es_vec matrix[4], es_cvec a, es_cvec b) {
     matrix[3] = a.re - b.re;
 }
 
-ES_INLINE es_block es_single_layer(const es_moments *moments) {
-    es_block block;
-    for (int part = 0; part < 2; part++) {
+ES_INLINE es_block es_single_layer(const es_moments *moments, int parts) {
+    es_block block = {0};
+    for (int part = 0; part < parts; part++) {
         const es_vec *m = moments->of[part];
         es_set_matrix(block.of[part], (es_cvec){m[ES_A], es_splat(0)}, es_pair_at(m, ES_B_X));
     }
@@ -41,11 +42,12 @@ ES_INLINE es_block es_single_layer(const es_moments *moments) {
 }
 
 /* T* for the normal at x. With the normal at y, T is minus its transpose. */
-ES_INLINE es_block es_traction_layer(const es_moments *moments, es_cvec normal, bool as_t) {
-    es_block block;
+ES_INLINE es_block es_traction_layer(const es_moments *moments, es_cvec normal, bool as_t,
+                                     int parts) {
+    es_block block = {0};
     es_cvec n = as_t ? (es_cvec){-normal.re, -normal.im} : normal;
     es_cvec half_n = es_cscale(n, es_splat(0.5));
-    for (int part = 0; part < 2; part++) {
+    for (int part = 0; part < parts; part++) {
         const es_vec *m = moments->of[part];
         es_cvec p = es_pair_at(m, ES_P_X);
         es_cvec a =
@@ -57,9 +59,10 @@ ES_INLINE es_block es_traction_layer(const es_moments *moments, es_cvec normal, 
 }
 
 /* W, with sum = n_x n_y and difference = n_x n_y*. */
-ES_INLINE es_block es_hypersingular(const es_moments *moments, es_cvec sum, es_cvec difference) {
-    es_block block;
-    for (int part = 0; part < 2; part++) {
+ES_INLINE es_block es_hypersingular(const es_moments *moments, es_cvec sum, es_cvec difference,
+                                    int parts) {
+    es_block block = {0};
+    for (int part = 0; part < parts; part++) {
         const es_vec *m = moments->of[part];
         es_vec half_wa = 0.5 * m[ES_WA];
         es_cvec wb = es_pair_at(m, ES_WB_X);
@@ -72,59 +75,57 @@ ES_INLINE es_block es_hypersingular(const es_moments *moments, es_cvec sum, es_c
     return block;
 }
 
-ES_INLINE es_block es_block_scale(es_block block, es_vec by) {
+/* The moments of U and T for the sum of two shape functions; `b` may be NULL. */
+ES_INLINE es_moments es_add_layers(const es_moments *a, const es_moments *b, int parts) {
+    es_moments sum;
+    for (int part = 0; part < parts; part++) {
+#pragma GCC unroll 9
+        for (int t = 0; t < ES_WA; t++) {
+            sum.of[part][t] = b ? a->of[part][t] + b->of[part][t] : a->of[part][t];
+        }
+    }
+    return sum;
+}
+
+ES_INLINE es_block es_block_add(es_block block, es_block other) {
     for (int i = 0; i < 4; i++) {
-        block.of[0][i] *= by;
-        block.of[1][i] *= by;
+        block.of[0][i] += other.of[0][i];
+        block.of[1][i] += other.of[1][i];
+    }
+    return block;
+}
+
+ES_INLINE es_block es_block_scale(es_block block, es_vec by, int parts) {
+    for (int part = 0; part < parts; part++) {
+        for (int i = 0; i < 4; i++) {
+            block.of[part][i] *= by;
+        }
     }
     return block;
 }
 
 /* block - i by other. */
-ES_INLINE es_block es_block_mix(es_block block, es_block other, es_vec by) {
+ES_INLINE es_block es_block_mix(es_block block, es_block other, es_vec by, int parts) {
     for (int i = 0; i < 4; i++) {
-        block.of[0][i] += by * other.of[1][i];
+        if (parts == 2) {
+            block.of[0][i] += by * other.of[1][i];
+        }
         block.of[1][i] -= by * other.of[0][i];
     }
     return block;
 }
 
-/* Adds each lane's block to two rows of a matrix, at the columns of its slot. */
-ES_INLINE void es_block_scatter(es_block block, const int32_t *slots, es_complex *rows,
-                                size_t stride) {
-#if ES_LANES == 8
-    for (int row = 0; row < 2; row++) {
-        const es_vec *re = &block.of[0][2 * row];
-        const es_vec *im = &block.of[1][2 * row];
-        es_vec even[2] = {_mm512_unpacklo_pd(re[0], im[0]), _mm512_unpacklo_pd(re[1], im[1])};
-        es_vec odd[2] = {_mm512_unpackhi_pd(re[0], im[0]), _mm512_unpackhi_pd(re[1], im[1])};
-        __m512i low = _mm512_setr_epi64(0, 1, 8, 9, 2, 3, 10, 11);
-        __m512i high = _mm512_setr_epi64(4, 5, 12, 13, 6, 7, 14, 15);
-        es_vec pairs[4] = {_mm512_permutex2var_pd(even[0], low, even[1]),
-                           _mm512_permutex2var_pd(odd[0], low, odd[1]),
-                           _mm512_permutex2var_pd(even[0], high, even[1]),
-                           _mm512_permutex2var_pd(odd[0], high, odd[1])};
-#pragma GCC unroll 8
-        for (int lane = 0; lane < 8; lane++) {
-            if (slots[lane] >= 0) {
-                es_vec both = pairs[lane / 4 * 2 + lane % 2];
-                __m256d value =
-                    lane & 2 ? _mm512_extractf64x4_pd(both, 1) : _mm512_castpd512_pd256(both);
-                double *to = (double *)(rows + row * stride + 2 * (size_t)slots[lane]);
-                _mm256_storeu_pd(to, _mm256_loadu_pd(to) + value);
-            }
+/* Adds one lane's block to two rows of entries that are `width` wide. */
+ES_INLINE void es_block_add_lane(const es_block *block, int lane, size_t width, double *to,
+                                 size_t stride) {
+#pragma GCC unroll 4
+    for (size_t i = 0; i < 4; i++) {
+        double *entry = to + i / 2 * stride + i % 2 * width;
+        entry[0] += block->of[0][i][lane];
+        if (width == 2) {
+            entry[1] += block->of[1][i][lane];
         }
     }
-#else
-    for (int lane = 0; lane < ES_LANES; lane++) {
-        for (size_t row = 0; row < 2 && slots[lane] >= 0; row++) {
-            double *to = (double *)(rows + row * stride + 2 * (size_t)slots[lane]);
-            for (size_t i = 0; i < 4; i++) {
-                to[i] += block.of[i % 2][2 * row + i / 2][lane];
-            }
-        }
-    }
-#endif
 }
 
 #endif

@@ -84,20 +84,6 @@ bool es_support_of(const es_equations *equations, es_list list, const int32_t *p
     return list_regions(equations, scratch, support);
 }
 
-int32_t es_support_slot(const es_mesh *mesh, const es_support *support, size_t basis) {
-    bool is_node = basis < mesh->node_count;
-    int32_t element = is_node ? mesh->node_elements[basis][1] : (int32_t)(basis - mesh->node_count);
-    if (support->count == 0 || element < support->elements[0].element ||
-        element > support->elements[support->count - 1].element) {
-        return -1;
-    }
-    const struct es_supported *at = support->elements;
-    for (size_t left = support->count; left > 1; left -= left / 2) {
-        at += at[left / 2].element <= element ? left / 2 : 0;
-    }
-    return at->element == element ? at->slot[is_node ? ES_SHAPE_START : ES_SHAPE_CONSTANT] : -1;
-}
-
 static void set_weights(es_panel_pack *pack, size_t lane, es_weights weights) {
     pack->trial_node[lane] = weights.trial_node;
     pack->trial_element[lane] = weights.trial_element;
@@ -120,7 +106,7 @@ static void set_element(const es_equations *equations, const struct es_supported
     pack->edge_y[lane] = segment.edge[1];
     pack->normal_x[lane] = segment.edge[1] / length;
     pack->normal_y[lane] = -segment.edge[0] / length;
-    pack->length_squared[lane] = length * length;
+
     pack->start_node[lane] = mesh->element_nodes[item->element][0];
     pack->end_node[lane] = mesh->element_nodes[item->element][1];
     for (int shape = 0; shape < ES_SHAPE_COUNT; shape++) {
@@ -137,6 +123,32 @@ static void set_element(const es_equations *equations, const struct es_supported
     panels->tests_traction |= has_node && weights.test_traction != 0;
     panels->tests_displacement |= has_node && weights.test_displacement != 0;
     panels->tests_elements |= item->slot[ES_SHAPE_CONSTANT] >= 0 && weights.test_element != 0;
+}
+
+static void summarize_packs(const es_panels *panels) {
+    for (size_t first = 0; first < panels->count; first += ES_MAX_LANES) {
+        es_panel_pack *pack = &panels->packs[first / ES_MAX_LANES];
+        pack->most_order = 1;
+        for (size_t lane = 0; lane < ES_MAX_LANES; lane++) {
+            int32_t order = pack->least_order[lane];
+            pack->most_order = order > pack->most_order ? order : pack->most_order;
+        }
+        for (int shape = 0; shape < ES_SHAPE_COUNT; shape++) {
+            uint32_t used = 0;
+            int32_t start = 0;
+            int32_t count = 0;
+            bool is_run = true;
+            for (size_t lane = 0; lane < ES_MAX_LANES; lane++) {
+                int32_t slot = pack->slot[shape][lane];
+                start = slot >= 0 && count == 0 ? slot : start;
+                is_run &= slot < 0 || slot == start + count;
+                used |= (uint32_t)(slot >= 0) << lane;
+                count += slot >= 0;
+            }
+            pack->used[shape] = used;
+            pack->run_start[shape] = is_run ? start : -1;
+        }
+    }
 }
 
 static bool take_packs(size_t count, es_scratch *scratch, es_panels *panels) {
@@ -168,6 +180,7 @@ bool es_panels_of(const es_equations *equations, const es_support *support, int3
     for (size_t place = panels->count; place % ES_MAX_LANES; place++) {
         set_element(equations, &filler, filler_side, panels, place);
     }
+    summarize_packs(panels);
     return true;
 }
 
@@ -190,20 +203,19 @@ bool es_panels_of_points(size_t count, const double (*points)[2], const double (
         pack->normal_x[lane] = normals ? normals[i][0] : 1;
         pack->normal_y[lane] = normals ? normals[i][1] : 0;
         pack->start_node[lane] = pack->end_node[lane] = -1;
-        set_weights(pack, lane, (es_weights){1, 1, 1, 0, 1});
+        set_weights(pack, lane, (es_weights){2, 1, 2, 0, 1});
         pack->slot[ES_SHAPE_CONSTANT][lane] = (int32_t)i;
         pack->slot[ES_SHAPE_START][lane] = normals ? (int32_t)(count + i) : -1;
-        pack->slot[ES_SHAPE_END][lane] = pack->slot[ES_SHAPE_START][lane];
+        pack->slot[ES_SHAPE_END][lane] = -1;
         pack->least_order[lane] = 1;
     }
     return true;
 }
 
 void es_couple_through(const es_equations *equations, int32_t region, const es_panels *x,
-                       const es_panels *y, es_complex *forward, es_complex *reverse,
-                       size_t stride) {
+                       const es_panels *y, const es_entries *to, es_extent extent) {
     const es_medium *medium = &equations->scene->media[region];
     es_coupling coupling = {
-        &equations->quadrature, {&medium->series, {medium, NULL}}, x, y, forward, reverse, stride};
+        &equations->quadrature, {&medium->series, {medium, NULL}}, x, y, *to, extent};
     equations->kernels->couple(&coupling);
 }

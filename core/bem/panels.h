@@ -29,11 +29,8 @@ bool es_panels_of(const es_equations *equations, const es_support *support, int3
 bool es_panels_of_points(size_t count, const double (*points)[2], const double (*normals)[2],
                          es_scratch *scratch, es_panels *panels);
 
-/* A basis's place in the list, or -1. */
-int32_t es_support_slot(const es_mesh *mesh, const es_support *support, size_t basis);
-
 /* Adds the entries between x and y through one region's medium. */
 void es_couple_through(const es_equations *equations, int32_t region, const es_panels *x,
-                       const es_panels *y, es_complex *forward, es_complex *reverse, size_t stride);
+                       const es_panels *y, const es_entries *to, es_extent extent);
 
 #endif

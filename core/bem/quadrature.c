@@ -11,10 +11,12 @@ void es_quadrature_init(es_quadrature *quadrature) {
     for (int digits = 0; digits <= ES_MAX_DIGITS; digits++) {
         double error = pow(10, -digits);
         double remainder = 1; /* Gauss's: (n!)^4 / ((2n + 1) (2n)!^3) */
-        for (int n = 1; n <= ES_MAX_PLAIN_ORDER; n++) {
+        for (int n = 1; n <= ES_GAUSS_MAX; n++) {
             /* A double pole on the Bernstein ellipse rho leaves an error near 8 n rho^-2n. */
             double rho = pow(8 * n / error, 0.5 / n);
-            quadrature->reach[digits][n] = pow((rho + 1 / rho) / 2, 2);
+            quadrature->reach[digits][n] = (rho + 1 / rho) * (rho + 1 / rho) / 4;
+        }
+        for (int n = 1; n <= ES_MAX_PLAIN_ORDER; n++) {
             remainder *= n / (8.0 * (2 * n - 1) * (2 * n - 1) * (2 * n + 1));
             quadrature->phase[digits][n] = pow(error / (2 * n * remainder), 0.5 / n);
         }

@@ -13,7 +13,7 @@ enum { ES_MAX_DIGITS = 16, ES_MAX_PLAIN_ORDER = 14, ES_POINT_BATCH = 256 };
 typedef struct {
     es_gauss_rules gauss;
     /* The least (2 distance / length)^2 at which an order gives so many digits. */
-    double reach[ES_MAX_DIGITS + 1][ES_MAX_PLAIN_ORDER + 1];
+    double reach[ES_MAX_DIGITS + 1][ES_GAUSS_MAX + 1];
     /* The greatest |k| length at which it does. */
     double phase[ES_MAX_DIGITS + 1][ES_MAX_PLAIN_ORDER + 1];
     /* The greatest |k r|^2 at which so many terms of a series do. */
@@ -25,10 +25,15 @@ void es_quadrature_init(es_quadrature *quadrature);
 static inline int es_order_for_distance(const es_quadrature *quadrature, int digits, double reach,
                                         int least) {
     int order = least;
-    while (order < ES_MAX_PLAIN_ORDER && reach < quadrature->reach[digits][order]) {
+    while (order < ES_GAUSS_MAX && reach < quadrature->reach[digits][order]) {
         order++;
     }
     return order;
+}
+
+/* Close pairs hold terms much larger than their sum, so their series need more digits. */
+static inline int es_close_digits(int digits) {
+    return digits + 3 < ES_MAX_DIGITS ? digits + 3 : ES_MAX_DIGITS;
 }
 
 static inline int es_terms_for_argument(const es_quadrature *quadrature, int digits, double x) {

@@ -3,11 +3,12 @@
 #include "bem/load.h"
 #include "bem/matrix.h"
 #include "solver/dense.h"
-#include "solver/fast.h"
+#include "solver/sweep.h"
 
 #include <complex.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     DENSE_UP_TO = 400,
@@ -26,7 +27,7 @@ enum {
 struct es_system {
     es_equations equations;
     es_method method;
-    es_operator shape; /* of the matrix, without its bases or entries */
+    es_matrix matrix;
     es_fast fast;
     es_dense dense;
 };
@@ -50,22 +51,22 @@ static es_status factor(es_system *system, size_t rank, es_run *run, es_solver_i
     double began = es_seconds();
     size_t held = run->held_bytes;
     run->held_bytes += es_matrix_bytes(system->equations.mesh);
-    es_matrix matrix = {0};
+    es_matrix *matrix = &system->matrix;
     es_status status = es_run_reserve(run, 0);
-    status = status ? status : es_matrix_init(&matrix, &system->equations, run->threads);
-    status = status ? status : es_band_create(&system->equations, run, &matrix.band);
+    status = status ? status : es_matrix_init(matrix, &system->equations, run->threads);
     if (status == ES_OK && system->method == ES_DENSE) {
-        status = es_dense_factor(&matrix.op, run, &system->dense);
+        status = es_dense_factor(&matrix->op, run, &system->dense);
     } else if (status == ES_OK) {
-        status = es_fast_factor(&matrix.op, rank, run, &system->fast);
+        status = es_fast_factor(&matrix->op, rank, run, &system->fast);
     }
-    system->shape = (es_operator){.components = matrix.op.components,
-                                  .is_symmetric = matrix.op.is_symmetric,
-                                  .instruction_set = matrix.op.instruction_set};
-    es_matrix_free(&matrix);
     run->held_bytes = held;
     info->max_rank = system->fast.max_rank;
     info->bytes = sizeof *system + system->dense.bytes + system->fast.bytes;
+    if (system->fast.has_lean) {
+        info->bytes += es_matrix_bytes(system->equations.mesh);
+    } else {
+        es_matrix_free(matrix);
+    }
     info->eliminate_seconds = system->dense.eliminate_seconds + system->fast.eliminate_seconds;
     info->compress_seconds = es_seconds() - began - info->eliminate_seconds;
     return status;
@@ -124,6 +125,7 @@ es_status es_system_create(const es_scene *scene, const es_mesh *mesh,
 void es_system_destroy(es_system *system) {
     if (system) {
         es_equations_free(&system->equations);
+        es_matrix_free(&system->matrix);
         es_fast_free(&system->fast);
         es_dense_free(&system->dense);
         free(system);
@@ -148,6 +150,7 @@ static es_status forecast(const es_equations *equations, const es_solver_options
     estimate->dofs = equations->dofs;
     estimate->factor_bytes = sizeof(es_system) + cost.interpolations + cost.factors;
     estimate->peak_bytes = estimate->factor_bytes + cost.passing + es_matrix_bytes(equations->mesh);
+    estimate->factor_bytes += cost.has_lean ? es_matrix_bytes(equations->mesh) : 0;
     estimate->factor_seconds = cost.seconds + n * 2e-6;
     estimate->wave_seconds =
         (double)estimate->factor_bytes * (equations->is_symmetric ? 1e-10 : 6e-11);
@@ -179,29 +182,54 @@ size_t es_system_block_size(const es_system *system) {
 }
 
 typedef struct {
+    const es_equations *equations;
     const es_incident *waves;
     es_work work;
+    es_loads loads;
     es_view vectors, incoming;
     atomic_int *arrivals;
     es_complex *u, *t;
 } batch;
 
+static bool add_planes(const void *user, es_scratch *scratch, es_list list) {
+    const batch *b = user;
+    return es_load_planes(b->equations, list, b->waves, b->vectors.columns, scratch,
+                          b->vectors.data);
+}
+
+/* Counts the forces, and lists their positions if there is somewhere to put them. */
+static size_t list_forces(const es_incident *waves, size_t count, double (*positions)[2]) {
+    size_t found = 0;
+    for (size_t w = 0; w < count; w++) {
+        for (size_t s = 0; s < waves[w].source_count; s++) {
+            const es_scaled_source *source = &waves[w].sources[s];
+            if (positions && !source->is_plane) {
+                memcpy(positions[found], source->position, sizeof source->position);
+            }
+            found += !source->is_plane;
+        }
+    }
+    return found;
+}
+
 static void solve_batch(const es_system *system, const batch *b) {
     const es_equations *equations = &system->equations;
     es_run *run = b->work.run;
     size_t count = b->vectors.columns;
+    bool is_dense = system->method == ES_DENSE;
+    size_t loaded = is_dense || b->loads.source_count > 0 ? equations->stretch_count : 0;
 #pragma omp for schedule(dynamic)
-    for (size_t i = 0; i < equations->stretch_count; i++) {
+    for (size_t i = 0; i < loaded; i++) {
         if (es_run_advance(run, 0) &&
-            !es_load_stretch(equations, &equations->stretches[i], b->waves, count,
+            !es_load_stretch(equations, &equations->stretches[i], b->waves, count, is_dense,
                              es_scratch_mine(b->work.scratches), b->vectors.data)) {
             es_run_fail(run, ES_NO_MEMORY);
         }
     }
-    if (system->method == ES_DENSE) {
+    if (is_dense) {
         es_dense_solve(&system->dense, &b->work, b->vectors);
     } else {
-        es_fast_solve(&system->fast, &b->work, b->arrivals, b->vectors, b->incoming);
+        es_fast_solve(&system->fast, &b->work, &b->loads, b->arrivals, b->vectors, b->incoming);
     }
 #pragma omp for schedule(dynamic, 4) nowait
     for (size_t i = 0; i < equations->stretch_count; i++) {
@@ -219,11 +247,14 @@ es_status es_system_solve(const es_system *system, const es_incident *waves, siz
     if (count == 0 || es_run_reserve(run, all_rows * count * sizeof(es_complex)) != ES_OK) {
         return es_run_status(run);
     }
-    batch b = {.waves = waves, .u = u, .t = t};
-    b.work = es_work_create(&system->shape, run);
+    batch b = {.equations = &system->equations, .waves = waves, .u = u, .t = t};
+    b.work = es_work_create(&system->matrix.op, run);
     es_view all = es_view_of(es_alloc(all_rows, count * sizeof(es_complex)), all_rows, count);
     b.arrivals = es_alloc_zero(system->fast.tree.cluster_count, sizeof *b.arrivals);
-    if (b.work.scratches && all.data && b.arrivals) {
+    double(*forces)[2] = es_alloc(list_forces(waves, count, NULL), sizeof *forces);
+    if (b.work.scratches && all.data && b.arrivals && forces) {
+        b.loads = (es_loads){list_forces(waves, count, forces), (const double(*)[2])forces, &b,
+                             add_planes};
         b.vectors = es_rows(all, 0, rows);
         b.incoming = es_rows(all, rows, all_rows - rows);
 #pragma omp parallel num_threads(run->threads) if (rows * count > 4096)
@@ -234,5 +265,6 @@ es_status es_system_solve(const es_system *system, const es_incident *waves, siz
     es_scratch_destroy(b.work.scratches, run->threads);
     free(all.data);
     free(b.arrivals);
+    free(forces);
     return es_run_status(run);
 }

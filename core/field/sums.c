@@ -23,7 +23,7 @@ ES_INLINE void fill_entries(const es_medium *medium, es_vec dx, es_vec dy, int p
     } else {
         es_radial(medium, r2, f);
     }
-    es_angular(dx, dy, r2, g);
+    es_angular(dx, dy, 1 / r2, g);
     es_cvec k[ES_TENSOR_COUNT];
     int needed = parts == ES_ALL_PARTS ? ES_TENSOR_COUNT : ES_WA;
 #pragma GCC unroll 15

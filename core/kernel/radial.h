@@ -19,33 +19,38 @@ ES_INLINE int es_series_terms(double x) {
     return terms;
 }
 
-/* The first `count` radial functions, where every x = series->norm r^2 is within the limit. */
+/* The real (0) or imaginary (1) parts of the first `count` radial functions, where every
+ * x = series->norm r^2 is within the limit. */
+ES_INLINE void es_radial_near_part(const es_series *series, int part, int terms, int count,
+                                   es_vec x, es_vec log_x, es_vec *f) {
+    const double *plain = (const double *)series->terms[terms - 1].plain + part;
+    const double *logarithmic = (const double *)series->terms[terms - 1].logarithmic + part;
+#pragma GCC unroll 9
+    for (int i = 0; i < count; i++) {
+        f[i] = plain[2 * i] + log_x * logarithmic[2 * i];
+    }
+    for (int m = terms - 2; m >= 0; m--) {
+        plain = (const double *)series->terms[m].plain + part;
+        logarithmic = (const double *)series->terms[m].logarithmic + part;
+#pragma GCC unroll 9
+        for (int i = 0; i < count; i++) {
+            f[i] = f[i] * x + plain[2 * i];
+        }
+        if (part == 0 || !series->is_lossless) {
+#pragma GCC unroll 9
+            for (int i = 0; i < count; i++) {
+                f[i] += log_x * logarithmic[2 * i];
+            }
+        }
+    }
+}
+
 ES_INLINE void es_radial_near(const es_series *series, int terms, int count, es_vec x, es_vec log_x,
                               es_cvec *f) {
     es_vec re[ES_RADIAL_COUNT];
     es_vec im[ES_RADIAL_COUNT];
-#pragma GCC unroll 9
-    for (int i = 0; i < count; i++) {
-        es_complex plain = series->terms[terms - 1].plain[i];
-        es_complex logarithmic = series->terms[terms - 1].logarithmic[i];
-        re[i] = creal(plain) + log_x * creal(logarithmic);
-        im[i] = cimag(plain) + log_x * cimag(logarithmic);
-    }
-    for (int m = terms - 2; m >= 0; m--) {
-        const es_complex *plain = series->terms[m].plain;
-        const es_complex *logarithmic = series->terms[m].logarithmic;
-#pragma GCC unroll 9
-        for (int i = 0; i < count; i++) {
-            re[i] = (re[i] * x + creal(plain[i])) + log_x * creal(logarithmic[i]);
-            im[i] = im[i] * x + cimag(plain[i]);
-        }
-        if (!series->is_lossless) {
-#pragma GCC unroll 9
-            for (int i = 0; i < count; i++) {
-                im[i] += log_x * cimag(logarithmic[i]);
-            }
-        }
-    }
+    es_radial_near_part(series, 0, terms, count, x, log_x, re);
+    es_radial_near_part(series, 1, terms, count, x, log_x, im);
 #pragma GCC unroll 9
     for (int i = 0; i < count; i++) {
         f[i] = (es_cvec){re[i], im[i]};
@@ -73,9 +78,8 @@ enum { ES_ANGULAR_COUNT = 11 };
 static const int es_radial_of[ES_TENSOR_COUNT] = {0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 6, 6, 7, 8, 8};
 static const int es_angular_of[ES_TENSOR_COUNT] = {0, 1, 2, 3, 4, 3, 4, 5, 6, 0, 7, 8, 0, 9, 10};
 
-/* 1, e^2, e / r, e^3 / r, e^2 / r^2 and e^4 / r^2. */
-ES_INLINE void es_angular(es_vec dx, es_vec dy, es_vec r2, es_vec g[ES_ANGULAR_COUNT]) {
-    es_vec inverse = 1 / r2;
+/* 1, e^2, e / r, e^3 / r, e^2 / r^2 and e^4 / r^2, given the inverse of r^2. */
+ES_INLINE void es_angular(es_vec dx, es_vec dy, es_vec inverse, es_vec g[ES_ANGULAR_COUNT]) {
     es_cvec e1 = {dx * inverse, dy * inverse};
     es_cvec e2 = es_cmul(e1, (es_cvec){dx, dy});
     es_cvec e3 = es_cmul(e1, e2);
@@ -100,7 +104,7 @@ ES_INLINE void es_tensors(const es_medium *medium, es_vec dx, es_vec dy,
     es_cvec f[ES_RADIAL_COUNT];
     es_vec g[ES_ANGULAR_COUNT];
     es_radial(medium, r2, f);
-    es_angular(dx, dy, r2, g);
+    es_angular(dx, dy, 1 / r2, g);
 #pragma GCC unroll 15
     for (int t = 0; t < ES_TENSOR_COUNT; t++) {
         tensors[t] = es_cscale(f[es_radial_of[t]], g[es_angular_of[t]]);

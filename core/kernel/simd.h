@@ -46,11 +46,29 @@ ES_INLINE es_vec es_select(es_mask where, es_vec yes, es_vec no) {
 }
 
 ES_INLINE es_vec es_min(es_vec a, es_vec b) {
+#if ES_LANES == 8
+    return _mm512_min_pd(a, b);
+#else
     return es_select((es_mask)(a < b), a, b);
+#endif
 }
 
 ES_INLINE es_vec es_max(es_vec a, es_vec b) {
+#if ES_LANES == 8
+    return _mm512_max_pd(a, b);
+#else
     return es_select((es_mask)(a > b), a, b);
+#endif
+}
+
+ES_INLINE bool es_any(es_mask where) {
+#if ES_LANES == 8
+    return _mm512_test_epi64_mask((__m512i)where, (__m512i)where) != 0;
+#elif ES_LANES == 4
+    return _mm256_movemask_pd((__m256d)where) != 0;
+#else
+    return (where[0] | where[1]) != 0;
+#endif
 }
 
 ES_INLINE es_vec es_sqrt(es_vec x) {
@@ -154,6 +172,10 @@ ES_INLINE es_cvec es_cscale(es_cvec a, es_vec by) {
 
 ES_INLINE es_cvec es_cmul(es_cvec a, es_cvec b) {
     return (es_cvec){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+ES_INLINE es_vec es_cnorm(es_cvec a) {
+    return a.re * a.re + a.im * a.im;
 }
 
 ES_INLINE es_cvec es_csplat(es_complex z) {

@@ -22,9 +22,8 @@ static void fill_strip(const es_work *work, const es_dense *dense, size_t first)
     }
     es_request request = {.x = {count, dense->bases + first},
                           .y = {first + count, dense->bases},
-                          .forward = rows.data,
-                          .reverse = work->is_symmetric ? NULL : mirror.data,
-                          .stride = dense->lu.stride};
+                          .to = es_whole_entries(rows.data, work->is_symmetric ? NULL : mirror.data,
+                                                 dense->lu.stride)};
     if (mirror.data && es_work_fill(work, &request)) {
         es_transpose(es_columns(mirror, 0, c * first), es_columns(dense->lu, c * first, c * count));
     }

@@ -10,10 +10,6 @@
 
 enum { LEAF_BASES = 64 };
 
-/* Leaves that a thread takes at a time in a solve, and the height below which it keeps a subtree.
- */
-enum { LEAF_RUN = 8, TASK_HEIGHT = 4 };
-
 static es_status build_tree(const es_operator *op, size_t rank, int threads, es_tree *tree) {
     size_t leaf_size = es_max_size(LEAF_BASES, 3 * es_min_size(rank, op->basis_count));
     es_status status = es_tree_build(op, leaf_size, rank == 0, threads, tree);
@@ -78,6 +74,7 @@ static es_fast_cost measure(const es_work *work, const es_tree *tree, int thread
         }
         cost.interpolations +=
             weights * sizeof(double) + (2 * cluster->count + n) * sizeof(int32_t);
+        cost.has_lean |= cluster->is_lean;
         cost.factors += factor_size(work, tree, cluster) * sizeof(es_complex);
         /* A thread holds a few matrices of this size, summaries that wait for siblings included. */
         size_t held = (cluster->is_joint ? 6 : 3) * n * n * sizeof(es_complex);
@@ -116,22 +113,22 @@ static void place_factors(const es_work *work, es_fast *fast) {
     }
 }
 
-/* Whichever thread finishes a cluster's second child goes on to the cluster, so none waits. */
-static es_cluster *climb(const es_tree *tree, const es_cluster *from, atomic_int *arrivals) {
-    bool is_second = from->parent >= 0 && atomic_fetch_add(&arrivals[from->parent], 1) == 1;
-    return is_second ? &tree->clusters[from->parent] : NULL;
-}
-
 static void eliminate_cluster(const es_work *work, const es_tree *tree, es_cluster *cluster) {
     size_t rank = work->components * cluster->kept;
-    cluster->summary = es_alloc(rank * rank, sizeof *cluster->summary);
+    size_t width = es_entry_width(work->is_symmetric, es_summary_part(tree, cluster));
+    cluster->summary = es_alloc(rank * rank, width * sizeof(double));
     if (!cluster->summary) {
         es_run_fail(work->run, ES_NO_MEMORY);
         return;
     }
     es_scratch *scratch = es_scratch_mine(work->scratches);
     es_scratch_mark mark = es_scratch_now(scratch);
-    (cluster->is_joint ? es_joint_eliminate : es_schur_eliminate)(work, tree, cluster);
+    if (cluster->is_joint) {
+        es_joint_eliminate(work, tree, cluster);
+    } else {
+        const es_cluster *children[2] = {es_child(tree, cluster, 0), es_child(tree, cluster, 1)};
+        es_schur_eliminate(work, cluster, children, es_summary_part(tree, cluster));
+    }
     es_scratch_rewind(scratch, mark);
     for (int i = 0; i < 2 && !es_is_leaf(cluster); i++) {
         es_cluster *child = &tree->clusters[cluster->children[i]];
@@ -150,6 +147,7 @@ static void eliminate(const es_work *work, es_fast *fast) {
     es_run *run = work->run;
     const es_tree *tree = &fast->tree;
     es_fast_cost bytes = measure(work, tree, run->threads);
+    fast->has_lean = bytes.has_lean;
     fast->bytes = bytes.interpolations + bytes.factors;
     if (es_run_reserve(run, fast->bytes + bytes.passing) != ES_OK) {
         return;
@@ -164,7 +162,8 @@ static void eliminate(const es_work *work, es_fast *fast) {
     num_threads(run->threads)
         for (size_t i = 0; i < tree->leaf_count; i++) {
             for (es_cluster *cluster = &tree->clusters[tree->leaves[i]];
-                 cluster && es_run_status(run) == ES_OK; cluster = climb(tree, cluster, arrivals)) {
+                 cluster && es_run_status(run) == ES_OK;
+                 cluster = es_climb(tree, cluster, arrivals)) {
                 eliminate_cluster(work, tree, cluster);
             }
         }
@@ -202,58 +201,4 @@ void es_fast_free(es_fast *fast) {
     es_tree_free(&fast->tree);
     free(fast->factors);
     fast->factors = NULL;
-}
-
-typedef struct {
-    const es_work *work;
-    const es_tree *tree;
-    es_view vectors, incoming;
-} sweep;
-
-static bool visit(const sweep *s, const es_cluster *cluster, bool forward) {
-    es_run *run = s->work->run;
-    if (cluster->height >= TASK_HEIGHT ? !es_run_advance(run, 0) : es_run_status(run) != ES_OK) {
-        return false;
-    }
-    es_scratch *scratch = es_scratch_mine(s->work->scratches);
-    es_scratch_mark mark = es_scratch_now(scratch);
-    if (!cluster->is_joint) {
-        (forward ? es_schur_forward : es_schur_backward)(s->work, cluster, s->vectors);
-    } else if (forward) {
-        es_joint_forward(s->work, s->tree, cluster, s->vectors);
-    } else {
-        es_joint_backward(s->work, s->tree, cluster, s->vectors, s->incoming);
-    }
-    es_scratch_rewind(scratch, mark);
-    return true;
-}
-
-static void descend(const sweep *s, const es_cluster *cluster) {
-    if (!visit(s, cluster, false) || es_is_leaf(cluster)) {
-        return;
-    }
-    const es_cluster *left = &s->tree->clusters[cluster->children[0]];
-    if (cluster->height > TASK_HEIGHT) {
-#pragma omp task
-        descend(s, left);
-    }
-    descend(s, &s->tree->clusters[cluster->children[1]]);
-    if (cluster->height <= TASK_HEIGHT) {
-        descend(s, left);
-    }
-}
-
-void es_fast_solve(const es_fast *fast, const es_work *work, atomic_int *arrivals, es_view vectors,
-                   es_view incoming) {
-    const es_tree *tree = &fast->tree;
-    sweep s = {work, tree, vectors, incoming};
-#pragma omp for schedule(dynamic, LEAF_RUN)
-    for (size_t i = 0; i < tree->leaf_count; i++) {
-        const es_cluster *cluster = &tree->clusters[tree->leaves[i]];
-        while (cluster && visit(&s, cluster, true)) {
-            cluster = climb(tree, cluster, arrivals);
-        }
-    }
-#pragma omp single
-    descend(&s, &tree->clusters[tree->cluster_count - 1]);
 }

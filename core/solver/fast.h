@@ -12,6 +12,7 @@ typedef struct {
     size_t incoming_count;
     es_complex *factors;
     size_t bytes, max_rank;
+    bool has_lean;    /* a solve may then need the operator's bases and entries */
     double shortfall; /* the tolerance that the plain skeletons meet */
     double compress_seconds, eliminate_seconds;
 } es_fast;
@@ -20,15 +21,11 @@ typedef struct {
 es_status es_fast_factor(const es_operator *op, size_t rank, es_run *run, es_fast *fast);
 void es_fast_free(es_fast *fast);
 
-/* vectors = A^-1 vectors. Every thread of a team calls it; a failure goes to the run. `arrivals`
- * has a zero for each cluster, and `incoming` has incoming_count rows. */
-void es_fast_solve(const es_fast *fast, const es_work *work, atomic_int *arrivals, es_view vectors,
-                   es_view incoming);
-
 typedef struct {
     size_t interpolations, factors; /* the bytes that the solver keeps */
     size_t passing;                 /* and those that it needs besides while it is made */
     double seconds;                 /* on one core */
+    bool has_lean;
 } es_fast_cost;
 
 /* Computes no entry. */

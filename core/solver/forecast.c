@@ -92,6 +92,15 @@ static double modelled_size(const es_operator *op, const es_cluster *cluster, co
     return of_a_kind * c->bases / fmax(c->derivative_bases, 1);
 }
 
+static void guess_traits(const es_operator *op, const es_tree *tree, es_cluster *cluster) {
+    const es_group *group = &op->groups[op->bases[tree->order[cluster->begin]].group];
+    cluster->reach = ES_PROXY_RATIO * es_distance_to(cluster, cluster->low);
+    cluster->passes_waves =
+        !cluster->is_joint && cluster->parent >= 0 && cluster->reach < 0.8 * group->size;
+    cluster->is_standing = cluster->passes_waves && group->is_lossless;
+    cluster->is_lean = es_may_be_lean(op, cluster);
+}
+
 static contents size_cluster(const es_operator *op, const es_tree *tree, es_cluster *cluster,
                              size_t rank) {
     contents c;
@@ -110,6 +119,7 @@ static contents size_cluster(const es_operator *op, const es_tree *tree, es_clus
                               fmax(c.derivative_bases, 1));
     }
     cluster->kept = cluster->parent < 0 ? 0 : (size_t)size;
+    guess_traits(op, tree, cluster);
     cluster->kept_of[0] = cluster->kept / 2;
     cluster->kept_of[1] = cluster->kept - cluster->kept_of[0];
     cluster->dropped_of[0] = cluster->dropped_of[1] = (cluster->count - cluster->kept) / 2;

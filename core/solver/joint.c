@@ -106,11 +106,12 @@ static void assemble_child(const es_work *work, const parts *p, int which, es_vi
 
 void es_joint_eliminate(const es_work *work, const es_tree *tree, const es_cluster *cluster) {
     parts p = parts_of(work, tree, cluster);
-    es_request request = {.x = es_skeleton(p.children[0].cluster),
-                          .y = es_skeleton(p.children[1].cluster),
-                          .forward = p.children[0].coupling.data,
-                          .reverse = work->is_symmetric ? NULL : p.children[1].coupling.data,
-                          .stride = p.children[1].size};
+    es_request request = {
+        .x = es_skeleton(p.children[0].cluster),
+        .y = es_skeleton(p.children[1].cluster),
+        .to = es_whole_entries(p.children[0].coupling.data,
+                               work->is_symmetric ? NULL : p.children[1].coupling.data,
+                               p.children[1].size)};
     es_view loads = es_work_matrix(work, p.s + p.r, p.s);
     if (!loads.data || !es_work_fill(work, &request)) {
         return;

@@ -185,7 +185,7 @@ static void decompose(decomposition *d, const es_sketch *sketch) {
     if (!d->columns.data || !d->unknowns) {
         return;
     }
-    es_transpose((es_view){(es_complex *)sketch->data, sketch->rows, n, sketch->stride / 2},
+    es_transpose((es_view){(es_complex *)sketch->data, sketch->rows, n, sketch->stride / 2, 2},
                  d->columns);
     for (size_t j = 0; j < n; j++) {
         d->unknowns[j] = (int32_t)j;

@@ -5,53 +5,68 @@
 #include <lapacke.h>
 #include <string.h>
 
-enum { TILE = 16, PANEL = 128, TASK_WORK = 1 << 22 };
+enum { TILE = 16, STRIP = 32, PANEL = 128, TASK_WORK = 1 << 22 };
 
 static const es_complex one = 1;
-static const es_complex minus_one = -1;
 
 void es_clear(es_view view) {
     for (size_t i = 0; i < view.rows; i++) {
-        memset(es_row(view, i), 0, view.columns * sizeof *view.data);
+        memset(es_row(view, i), 0, view.columns * view.width * sizeof(double));
     }
 }
 
 void es_copy(es_view from, es_view to) {
     for (size_t i = 0; i < from.rows && from.columns > 0; i++) {
-        memcpy(es_row(to, i), es_row(from, i), from.columns * sizeof *from.data);
+        memcpy(es_row(to, i), es_row(from, i), from.columns * from.width * sizeof(double));
     }
 }
 
-void es_transpose(es_view from, es_view to) {
+static inline void transpose(es_view from, es_view to, size_t width) {
+    from.width = to.width = width;
     for (size_t first = 0; first < from.rows; first += TILE) {
         size_t last = es_min_size(first + TILE, from.rows);
         for (size_t j = 0; j < from.columns; j++) {
             for (size_t i = first; i < last; i++) {
-                memcpy(es_row(to, j) + i, es_row(from, i) + j, sizeof *from.data);
+                memcpy(es_numbers(to, j, i), es_numbers(from, i, j), width * sizeof(double));
             }
         }
     }
 }
 
+void es_transpose(es_view from, es_view to) {
+    if (from.width == 1) {
+        transpose(from, to, 1);
+    } else {
+        transpose(from, to, 2);
+    }
+}
+
 void es_swap_rows(es_view view, size_t a, size_t b) {
-    for (size_t j = 0; a != b && j < view.columns; j++) {
-        es_complex kept = es_row(view, a)[j];
-        es_row(view, a)[j] = es_row(view, b)[j];
-        es_row(view, b)[j] = kept;
+    double *first = es_numbers(view, a, 0);
+    double *second = es_numbers(view, b, 0);
+    for (size_t j = 0; a != b && j < view.columns * view.width; j++) {
+        double kept = first[j];
+        first[j] = second[j];
+        second[j] = kept;
     }
 }
 
 static void multiply_serially(es_complex alpha, es_form form, es_view a, es_view b, es_complex beta,
                               es_view c) {
     CBLAS_TRANSPOSE of_a = form == ES_PLAIN ? CblasNoTrans : CblasTrans;
-    if (c.columns == 1 && b.stride == 1 && b.rows > 0) {
+    if (a.width == 1) {
+        cblas_dgemm(CblasRowMajor, of_a, CblasNoTrans, (int)c.rows, (int)(c.columns * c.width),
+                    (int)b.rows, (double)alpha, (double *)a.data, (int)es_max_size(a.stride, 1),
+                    (double *)b.data, (int)(b.stride * b.width), (double)beta, (double *)c.data,
+                    (int)(c.stride * c.width));
+    } else if (c.columns == 1 && b.stride == 1 && b.rows > 0) {
         cblas_zgemv(CblasRowMajor, of_a, (int)a.rows, (int)a.columns, &alpha, a.data, (int)a.stride,
                     b.data, 1, &beta, c.data, (int)c.stride);
-        return;
+    } else {
+        cblas_zgemm(CblasRowMajor, of_a, CblasNoTrans, (int)c.rows, (int)c.columns, (int)b.rows,
+                    &alpha, a.data, (int)es_max_size(a.stride, 1), b.data, (int)b.stride, &beta,
+                    c.data, (int)c.stride);
     }
-    cblas_zgemm(CblasRowMajor, of_a, CblasNoTrans, (int)c.rows, (int)c.columns, (int)b.rows, &alpha,
-                a.data, (int)es_max_size(a.stride, 1), b.data, (int)b.stride, &beta, c.data,
-                (int)c.stride);
 }
 
 void es_multiply(es_run *run, double alpha, es_form form, es_view a, es_view b, double beta,
@@ -76,10 +91,39 @@ void es_multiply(es_run *run, double alpha, es_form form, es_view a, es_view b, 
     }
 }
 
+/* Strips of the lower triangle, each with its mirror image. */
+void es_subtract_symmetric(es_run *run, es_view a, es_view b, es_view c) {
+    for (size_t first = 0; first < c.rows; first += STRIP) {
+        size_t rows = es_min_size(STRIP, c.rows - first);
+        es_view strip = es_rows(c, first, rows);
+        es_multiply(run, -1, ES_TRANSPOSED, es_columns(a, first, rows),
+                    es_columns(b, 0, first + rows), 1, es_columns(strip, 0, first + rows));
+        es_transpose(es_columns(strip, 0, first), es_columns(c, first, rows));
+    }
+}
+
+/* x = x t^-1 or t^-1 x in LAPACK's view, for the unit lower or the upper triangle of t. */
+static void solve_triangle(CBLAS_SIDE side, CBLAS_UPLO half, es_view t, es_view x) {
+    CBLAS_DIAG diagonal = half == CblasLower ? CblasUnit : CblasNonUnit;
+    if (t.width == 1) {
+        cblas_dtrsm(CblasColMajor, side, half, CblasNoTrans, diagonal, (int)(x.columns * x.width),
+                    (int)x.rows, 1, (double *)t.data, (int)t.stride, (double *)x.data,
+                    (int)(x.stride * x.width));
+    } else {
+        cblas_ztrsm(CblasColMajor, side, half, CblasNoTrans, diagonal, (int)x.columns, (int)x.rows,
+                    &one, t.data, (int)t.stride, x.data, (int)x.stride);
+    }
+}
+
 /* Factors `width` columns of LAPACK's view, from the diagonal entry `first` down. */
 static void factor_panel(es_run *run, es_view a, size_t first, size_t width, int *pivots) {
-    lapack_int info = LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, (int)(a.rows - first), (int)width,
-                                          es_row(a, first) + first, (int)a.stride, pivots + first);
+    double *corner = es_numbers(a, first, first);
+    int height = (int)(a.rows - first);
+    lapack_int info =
+        a.width == 1 ? LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, height, (int)width, corner,
+                                           (int)a.stride, pivots + first)
+                     : LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, height, (int)width,
+                                           (es_complex *)corner, (int)a.stride, pivots + first);
     es_run_fail(run, info == 0 ? ES_OK : ES_NUMERICAL);
     for (size_t i = first; i < first + width; i++) {
         pivots[i] += (int)first;
@@ -88,23 +132,24 @@ static void factor_panel(es_run *run, es_view a, size_t first, size_t width, int
 
 static void swap_in_panel(es_run *run, es_view a, size_t panel, size_t first, size_t last,
                           const int *pivots) {
+    int count = (int)es_min_size(PANEL, a.rows - panel);
     lapack_int info =
-        LAPACKE_zlaswp_work(LAPACK_COL_MAJOR, (int)es_min_size(PANEL, a.rows - panel),
-                            es_row(a, panel), (int)a.stride, (int)first + 1, (int)last, pivots, 1);
+        a.width == 1 ? LAPACKE_dlaswp_work(LAPACK_COL_MAJOR, count, es_numbers(a, panel, 0),
+                                           (int)a.stride, (int)first + 1, (int)last, pivots, 1)
+                     : LAPACKE_zlaswp_work(LAPACK_COL_MAJOR, count, es_row(a, panel), (int)a.stride,
+                                           (int)first + 1, (int)last, pivots, 1);
     es_run_fail(run, info == 0 ? ES_OK : ES_NUMERICAL);
 }
 
 static void update_panel(es_run *run, es_view a, size_t done, size_t panel, const int *pivots) {
-    int width = (int)es_min_size(PANEL, a.rows - panel);
-    int stride = (int)a.stride;
-    es_complex *diagonal = es_row(a, done) + done;
-    es_complex *top = es_row(a, panel) + done;
+    es_view factored = es_rows(a, done, PANEL);
+    es_view own = es_rows(a, panel, es_min_size(PANEL, a.rows - panel));
+    es_view top = es_columns(own, done, PANEL);
+    size_t rest = a.rows - done - PANEL;
     swap_in_panel(run, a, panel, done, done + PANEL, pivots);
-    cblas_ztrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasUnit, PANEL, width, &one,
-                diagonal, stride, top, stride);
-    cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)(a.rows - done - PANEL), width,
-                PANEL, &minus_one, diagonal + PANEL, stride, top, stride, &one, top + PANEL,
-                stride);
+    solve_triangle(CblasLeft, CblasLower, es_columns(factored, done, PANEL), top);
+    multiply_serially(-1, ES_PLAIN, top, es_columns(factored, done + PANEL, rest), 1,
+                      es_columns(own, done + PANEL, rest));
 }
 
 size_t es_lu_work(size_t n) {
@@ -145,16 +190,14 @@ void es_lu_factor(es_run *run, es_view a, int *pivots, bool reports) {
 
 static void solve_serially(es_view lu, const int *pivots, es_view x) {
     int n = (int)lu.rows;
-    if (x.columns == 1 && x.stride == 1) {
+    if (lu.width == 2 && x.columns == 1 && x.stride == 1) {
         cblas_ztrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, n, lu.data, (int)lu.stride,
                     x.data, 1);
         cblas_ztrsv(CblasColMajor, CblasLower, CblasTrans, CblasUnit, n, lu.data, (int)lu.stride,
                     x.data, 1);
     } else {
-        cblas_ztrsm(CblasColMajor, CblasRight, CblasUpper, CblasNoTrans, CblasNonUnit,
-                    (int)x.columns, n, &one, lu.data, (int)lu.stride, x.data, (int)x.stride);
-        cblas_ztrsm(CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasUnit, (int)x.columns,
-                    n, &one, lu.data, (int)lu.stride, x.data, (int)x.stride);
+        solve_triangle(CblasRight, CblasUpper, lu, x);
+        solve_triangle(CblasRight, CblasLower, lu, x);
     }
     for (size_t i = lu.rows; i-- > 0;) {
         es_swap_rows(x, i, (size_t)pivots[i] - 1);

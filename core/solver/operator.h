@@ -6,6 +6,7 @@
 #define ES_OPERATOR_H
 
 #include "base/scratch.h"
+#include "kernel/entries.h"
 #include "kernel/kernel.h"
 
 /* Rounding in the entries and in the decompositions hides any finer relative accuracy. */
@@ -28,6 +29,7 @@ typedef struct {
     double x, y, size;
     double wavenumber, outer_wavenumber; /* the largest, and that outside it; for forecasts */
     int32_t parent;                      /* the group that encloses it, or -1 */
+    bool is_lossless;
 } es_group;
 
 typedef struct {
@@ -41,8 +43,8 @@ typedef struct {
 typedef struct {
     es_list x, y;
     const int32_t *places;
-    es_complex *forward, *reverse;
-    size_t stride;
+    es_entries to;
+    es_extent extent;
 } es_request;
 
 /* Stand-ins, on a circle, for all the bases outside it. The callback takes the two matrices from
@@ -51,8 +53,10 @@ typedef struct {
     es_list y;
     double center[2], radius, cluster_radius;
     bool is_joint;
+    /* As in tree.h. The callback withdraws each that its stand-ins or its media do not allow. */
+    bool passes_waves, is_standing;
     size_t count; /* stand-in bases */
-    es_complex *forward, *reverse;
+    es_entries entries;
 } es_proxies;
 
 typedef struct {
@@ -63,10 +67,16 @@ typedef struct {
     es_instruction_set instruction_set;
     /* Interactions over a distance d need the relative accuracy tolerance * min(1, slope * d). */
     double tolerance, slope;
+    double rare_distance; /* a source is seldom this close to a basis */
     /* The callbacks run on any thread, and return false if memory runs out. */
     const void *user;
     bool (*fill)(const void *user, es_scratch *scratch, const es_request *request);
     bool (*sample)(const void *user, es_scratch *scratch, es_proxies *proxies);
 } es_operator;
+
+/* A symmetric matrix mixes no equations, so each part of it is real. */
+static inline size_t es_entry_width(bool is_symmetric, es_part part) {
+    return is_symmetric && part != ES_WHOLE ? 1 : 2;
+}
 
 #endif

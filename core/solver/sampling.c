@@ -5,8 +5,6 @@
 
 enum { OVERSAMPLING = 16, SMALL_BATCH = 64, LARGE_BATCH = 768, LARGE_CLUSTER = 200 };
 
-#define PROXY_RATIO 1.75
-
 /* Measured: a joint cluster's errors are not smoothed away as a piece of outline's are. */
 #define JOINT_MARGIN 0.2
 /* rough_distance, in radii of the shortest value basis. */
@@ -20,7 +18,7 @@ static const es_sketch_kernels *const versions[] = ES_VERSIONS(es_sketch_kernels
 typedef struct {
     const es_work *work;
     const es_tree *tree;
-    const es_cluster *cluster;
+    es_cluster *cluster;
     es_list active;
     es_proxies proxies;
     size_t near_count;
@@ -36,8 +34,8 @@ typedef struct {
 static void find_circle(sampler *s) {
     const es_cluster *cluster = s->cluster;
     double *center = s->proxies.center;
-    center[0] = (cluster->low[0] + cluster->high[0]) / 2;
-    center[1] = (cluster->low[1] + cluster->high[1]) / 2;
+    center[0] = es_middle(cluster, 0);
+    center[1] = es_middle(cluster, 1);
     double radius = 0;
     s->rough_distance = INFINITY;
     for (size_t i = 0; i < s->active.count; i++) {
@@ -51,7 +49,21 @@ static void find_circle(sampler *s) {
         }
     }
     s->proxies.cluster_radius = radius;
-    s->proxies.radius = PROXY_RATIO * radius;
+    s->proxies.radius = ES_PROXY_RATIO * radius;
+}
+
+/* A cluster passes waves, or is standing, only if its children do. */
+static void inherit(sampler *s) {
+    es_cluster *cluster = s->cluster;
+    s->proxies.passes_waves = s->proxies.is_standing = !cluster->is_joint;
+    cluster->reach = s->proxies.radius;
+    for (int i = 0; i < 2 && !es_is_leaf(cluster); i++) {
+        const es_cluster *child = &s->tree->clusters[cluster->children[i]];
+        s->proxies.passes_waves &= child->passes_waves;
+        s->proxies.is_standing &= child->is_standing;
+        double middle[2] = {es_middle(child, 0), es_middle(child, 1)};
+        cluster->reach = fmax(cluster->reach, es_distance_to(cluster, middle) + child->reach);
+    }
 }
 
 static void find_near(sampler *s, const es_cluster *other) {
@@ -199,11 +211,12 @@ static double accuracy_at(const es_operator *op, double distance) {
 }
 
 /* Adds the rows of outside basis i, in one direction. */
-static void add_samples(const sampler *s, const es_complex *block, size_t i, int direction,
+static void add_samples(const sampler *s, const es_entries *entries, size_t i, int direction,
                         double distance) {
     const es_operator *op = s->work->op;
     size_t c = op->components;
-    size_t stride = c * s->active.count;
+    const double *block = direction ? entries->reverse : entries->forward;
+    size_t stride = entries->stride;
     double rough = distance < s->rough_distance ? distance : s->rough_distance;
     es_samples samples = {block + i * c * stride, c, stride, 1, accuracy_at(op, distance)};
     if (s->cluster->is_joint) {
@@ -211,14 +224,14 @@ static void add_samples(const sampler *s, const es_complex *block, size_t i, int
         s->sketches->kernels->add(&s->sketches->of[direction], &samples, s->spare);
         return;
     }
-    samples.parts = 2 * c;
+    samples.parts = entries->width * c;
     for (int kind = 0; kind < ES_KIND_COUNT; kind++) {
         es_sketch *sketch = &s->sketches->of[kind];
         samples.accuracy = accuracy_at(op, kind == ES_VALUE_KIND ? rough : distance);
         if (sketch->columns) {
             s->sketches->kernels->add(sketch, &samples, s->spare);
         }
-        samples.data += c * sketch->columns;
+        samples.data += samples.parts * sketch->columns;
     }
 }
 
@@ -226,14 +239,17 @@ static bool add_near(const sampler *s) {
     size_t c = s->work->components;
     size_t batch = s->active.count > LARGE_CLUSTER ? LARGE_BATCH : SMALL_BATCH;
     size_t batches = (s->near_count + batch - 1) / batch;
-    size_t size = c * c * es_min_size(batch, s->near_count) * s->active.count;
-    es_request request = {.y = s->active, .stride = c * s->active.count};
-    request.forward =
-        es_work_take(s->work, s->work->is_symmetric ? size : 2 * size, sizeof(es_complex));
-    if (!request.forward) {
+    size_t rows = c * es_min_size(batch, s->near_count);
+    es_part wanted = es_part_of(s->cluster);
+    es_view forward = es_work_matrix_of(s->work, wanted, s->work->is_symmetric ? rows : 2 * rows,
+                                        c * s->active.count);
+    if (!forward.data) {
         return false;
     }
-    request.reverse = s->work->is_symmetric ? NULL : request.forward + size;
+    es_view reverse = s->work->is_symmetric ? (es_view){0} : es_rows(forward, rows, rows);
+    es_request request = {.y = s->active,
+                          .to = es_entries_in(wanted, forward, reverse),
+                          .extent = s->cluster->is_joint ? ES_EXACT : ES_SAMPLES};
     for (size_t part = 0; part < batches; part++) {
         size_t first = s->near_count * part / batches;
         request.x = (es_list){s->near_count * (part + 1) / batches - first, s->near + first};
@@ -242,34 +258,38 @@ static bool add_near(const sampler *s) {
             return false;
         }
         for (size_t i = 0; i < request.x.count; i++) {
-            add_samples(s, request.forward, i, 0, s->near_distance[first + i]);
-            if (request.reverse) {
-                add_samples(s, request.reverse, i, 1, s->near_distance[first + i]);
+            add_samples(s, &request.to, i, 0, s->near_distance[first + i]);
+            if (!s->work->is_symmetric) {
+                add_samples(s, &request.to, i, 1, s->near_distance[first + i]);
             }
         }
     }
     return true;
 }
 
-bool es_sample_cluster(const es_work *work, const es_tree *tree, const es_cluster *cluster,
+bool es_sample_cluster(const es_work *work, const es_tree *tree, es_cluster *cluster,
                        es_list active, es_sketches *sketches) {
     *sketches = (es_sketches){.kernels = versions[work->op->instruction_set]};
     sampler s = {
         .work = work, .tree = tree, .cluster = cluster, .active = active, .sketches = sketches};
     s.proxies = (es_proxies){.y = active, .is_joint = cluster->is_joint};
     find_circle(&s);
+    inherit(&s);
     if (!work->op->sample(work->op->user, es_scratch_mine(work->scratches), &s.proxies)) {
         es_run_fail(work->run, ES_NO_MEMORY);
         return false;
     }
+    cluster->passes_waves = s.proxies.passes_waves;
+    cluster->is_standing = s.proxies.is_standing;
+    cluster->is_lean = es_may_be_lean(work->op, cluster);
     const double *weights = list_near(&s) ? measure(&s) : NULL;
     if (!weights || !start_sketches(&s, weights)) {
         return false;
     }
     for (size_t i = 0; i < s.proxies.count; i++) {
-        add_samples(&s, s.proxies.forward, i, 0, s.proxies.cluster_radius);
-        if (s.proxies.reverse) {
-            add_samples(&s, s.proxies.reverse, i, 1, s.proxies.cluster_radius);
+        add_samples(&s, &s.proxies.entries, i, 0, s.proxies.cluster_radius);
+        if (!work->is_symmetric) {
+            add_samples(&s, &s.proxies.entries, i, 1, s.proxies.cluster_radius);
         }
     }
     es_scratch_mark mark = es_scratch_now(es_scratch_mine(work->scratches));

@@ -14,8 +14,9 @@ typedef struct {
 } es_sketches;
 
 /* `active` is sorted by kind if the cluster is plain. Every cluster of a lower height must have its
- * skeleton. The sketches live in the caller's scratch. False if the run has failed. */
-bool es_sample_cluster(const es_work *work, const es_tree *tree, const es_cluster *cluster,
+ * skeleton. The sketches live in the caller's scratch. It also settles the cluster's traits. False
+ * if the run has failed. */
+bool es_sample_cluster(const es_work *work, const es_tree *tree, es_cluster *cluster,
                        es_list active, es_sketches *sketches);
 
 #endif

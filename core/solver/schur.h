@@ -11,11 +11,15 @@
 /* Complex numbers in cluster->factor. */
 size_t es_schur_size(const es_work *work, const es_cluster *cluster);
 
-/* Fills the factor and the summary. These three leave their scratch for the caller to rewind. */
-void es_schur_eliminate(const es_work *work, const es_tree *tree, const es_cluster *cluster);
+/* Fills the factor, and the summary with the part asked for, from the children's summaries.
+ * These three leave their scratch for the caller to rewind. */
+void es_schur_eliminate(const es_work *work, const es_cluster *cluster,
+                        const es_cluster *const children[2], es_part summary_part);
 
-/* The two sweeps of a solve: children before parents, and then parents before children. */
+/* The two sweeps of a solve: children before parents, unless they are lean, and then parents
+ * before children. Unless the dropped rows are `loaded`, they are taken as zero and not read. */
 void es_schur_forward(const es_work *work, const es_cluster *cluster, es_view vectors);
-void es_schur_backward(const es_work *work, const es_cluster *cluster, es_view vectors);
+void es_schur_backward(const es_work *work, const es_cluster *cluster, bool loaded,
+                       es_view vectors);
 
 #endif

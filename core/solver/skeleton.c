@@ -24,6 +24,7 @@ static bool list_active(chooser *c, const es_tree *tree) {
     size_t n = parts[0].count + parts[1].count;
     cluster->count = n;
     cluster->kept = 0;
+    cluster->passes_waves = cluster->is_standing = cluster->is_lean = false;
     for (int kind = 0; kind < ES_KIND_COUNT; kind++) {
         cluster->kept_of[kind] = cluster->dropped_of[kind] = 0;
     }
@@ -151,6 +152,6 @@ void es_find_skeleton(const es_work *work, const es_tree *tree, es_cluster *clus
     }
     for (size_t i = 0; i < cluster->count; i++) {
         cluster->bases[c.places[i]] = c.active[i];
-        cluster->places[c.sources[i]] = c.places[i];
+        cluster->places[es_is_leaf(cluster) ? (int32_t)i : c.sources[i]] = c.places[i];
     }
 }

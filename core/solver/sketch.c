@@ -62,10 +62,12 @@ ES_INLINE void spread(es_sketch *sketch, const double *row, double scale) {
 static void add(es_sketch *sketch, const es_samples *samples, double *spare) {
     size_t stride = sketch->stride;
     for (size_t i = 0; i < samples->rows; i++) {
-        const double *from = (const double *)(samples->data + i * samples->stride);
+        const double *from = samples->data + i * samples->stride;
         double *to = spare + i * samples->parts * stride;
         if (samples->parts == 4) {
             separate(sketch, from, 4, to);
+        } else if (samples->parts == 2) {
+            separate(sketch, from, 2, to);
         } else if (samples->parts == 1) {
             separate(sketch, from, 1, to);
         } else {

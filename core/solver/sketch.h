@@ -19,11 +19,11 @@ typedef struct {
     uint64_t random;
 } es_sketch;
 
-/* The samples of one outside basis: `rows` complex rows, `stride` apart. Each of the sketch's
+/* The samples of one outside basis: `rows` rows, `stride` doubles apart. Each of the sketch's
  * columns takes `parts` consecutive real numbers of a row, which become as many rows. Together they
  * are scaled to the norm 1 / accuracy, so that an error below 1 is small enough. */
 typedef struct {
-    const es_complex *data;
+    const double *data;
     size_t rows, stride, parts;
     double accuracy;
 } es_samples;

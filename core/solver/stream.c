@@ -39,12 +39,11 @@ ES_INLINE es_vec fetch_last(const double *from, size_t count) {
     return es_select((es_mask)(es_load(lanes) < (double)count), fetch(from), es_splat(0));
 }
 
-ES_INLINE es_complex dot(const es_complex *row, size_t n, twins x) {
-    const double *a = (const double *)row;
+ES_INLINE es_complex dot(const double *a, size_t n, twins x) {
     es_vec re = es_splat(0);
     es_vec im = re;
-    for (size_t j = 0; j < 2 * n; j += ES_LANES) {
-        es_vec value = j + ES_LANES <= 2 * n ? fetch(a + j) : fetch_last(a + j, 2 * n - j);
+    for (size_t j = 0; j < n; j += ES_LANES) {
+        es_vec value = j + ES_LANES <= n ? fetch(a + j) : fetch_last(a + j, n - j);
         re += value * es_load(x.first + j);
         im += value * es_load(x.second + j);
     }
@@ -52,9 +51,8 @@ ES_INLINE es_complex dot(const es_complex *row, size_t n, twins x) {
 }
 
 /* Sums beyond the n-th take whatever follows the row, and must not be used. */
-ES_INLINE void add_row(const es_complex *row, size_t n, es_complex by, twins sums) {
-    const double *a = (const double *)row;
-    for (size_t j = 0; j < 2 * n; j += ES_LANES) {
+ES_INLINE void add_row(const double *a, size_t n, es_complex by, twins sums) {
+    for (size_t j = 0; j < n; j += ES_LANES) {
         es_vec value = fetch(a + j);
         es_store(sums.first + j, es_load(sums.first + j) + creal(by) * value);
         es_store(sums.second + j, es_load(sums.second + j) + cimag(by) * value);
@@ -65,18 +63,23 @@ static void subtract(es_form form, es_view a, const es_complex *x, es_complex *y
     twins t = cleared(spare, a.columns);
     if (form == ES_PLAIN) {
         for (size_t j = 0; j < a.columns; j++) {
-            lay_out(t, j, x[j]);
+            if (a.width == 2) {
+                lay_out(t, j, x[j]);
+            } else {
+                t.first[j] = creal(x[j]);
+                t.second[j] = cimag(x[j]);
+            }
         }
         for (size_t i = 0; i < a.rows; i++) {
-            y[i] -= dot(es_row(a, i), a.columns, t);
+            y[i] -= dot(es_numbers(a, i, 0), a.columns * a.width, t);
         }
         return;
     }
     for (size_t i = 0; i < a.rows; i++) {
-        add_row(es_row(a, i), a.columns, x[i], t);
+        add_row(es_numbers(a, i, 0), a.columns * a.width, x[i], t);
     }
     for (size_t j = 0; j < a.columns; j++) {
-        y[j] -= joined(t, j);
+        y[j] -= a.width == 2 ? joined(t, j) : __builtin_complex(t.first[j], t.second[j]);
     }
 }
 
@@ -84,7 +87,7 @@ static void substitute(es_form form, size_t n, const es_complex *l, es_complex *
     twins t = cleared(spare, n);
     if (form == ES_PLAIN) {
         for (size_t i = 0; i < n; l += i++) {
-            x[i] -= dot(l, i, t);
+            x[i] -= dot((const double *)l, 2 * i, t);
             lay_out(t, i, x[i]);
         }
         return;
@@ -96,7 +99,7 @@ static void substitute(es_form form, size_t n, const es_complex *l, es_complex *
             __builtin_prefetch(l + row * (row - 1) / 2 + j, 0, 2);
         }
         x[i] -= joined(t, i);
-        add_row(l + i * (i - 1) / 2, i, x[i], t);
+        add_row((const double *)(l + i * (i - 1) / 2), 2 * i, x[i], t);
     }
 }
 

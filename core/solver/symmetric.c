@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LAPACK_BLOCK = 64, STRIP = 32 };
+enum { LAPACK_BLOCK = 64 };
 
 static const es_complex one = 1;
 
@@ -46,6 +46,40 @@ static void pack(es_view block, const es_symmetric *factor) {
 static void swap_forward(const es_symmetric *factor, es_view x) {
     for (size_t i = 0; i < factor->n; i++) {
         es_swap_rows(x, i, (size_t)abs(factor->pivots[i]) - 1);
+    }
+}
+
+static void swap_backward(const es_symmetric *factor, es_view x) {
+    for (size_t i = factor->n; i-- > 0;) {
+        es_swap_rows(x, i, (size_t)abs(factor->pivots[i]) - 1);
+    }
+}
+
+/* The product without C's rescue of infinities, which would keep loops from vectorizing. */
+static inline es_complex product(es_complex a, es_complex b) {
+    return __builtin_complex(creal(a) * creal(b) - cimag(a) * cimag(b),
+                             creal(a) * cimag(b) + cimag(a) * creal(b));
+}
+
+/* to = D^-1 from. */
+static void divide(const es_symmetric *factor, es_view from, es_view to) {
+    const es_complex *below = below_of(factor);
+    for (size_t i = 0; i < factor->n; i++) {
+        es_complex first = diagonal_of(factor)[i];
+        if (factor->pivots[i] > 0) {
+            for (size_t j = 0; j < from.columns; j++) {
+                es_row(to, i)[j] = product(first, es_row(from, i)[j]);
+            }
+            continue;
+        }
+        es_complex second = diagonal_of(factor)[i + 1];
+        for (size_t j = 0; j < from.columns; j++) {
+            es_complex upper = es_row(from, i)[j];
+            es_complex lower = es_row(from, i + 1)[j];
+            es_row(to, i)[j] = product(first, upper) + product(below[i], lower);
+            es_row(to, i + 1)[j] = product(below[i], upper) + product(second, lower);
+        }
+        i++;
     }
 }
 
@@ -94,56 +128,16 @@ void es_symmetric_eliminate(const es_work *work, es_view block, es_view coupling
     }
     swap_forward(factor, coupling);
     solve_triangle(block, CblasUpper, ES_TRANSPOSED, coupling);
-    es_symmetric_divide(factor, coupling, e);
-    /* Strips of the lower triangle, then its mirror image. */
-    for (size_t first = 0; first < s; first += STRIP) {
-        size_t rows = es_min_size(STRIP, s - first);
-        es_multiply(work->run, -1, ES_TRANSPOSED, es_columns(coupling, first, rows),
-                    es_columns(e, 0, first + rows), 1,
-                    es_columns(es_rows(summary, first, rows), 0, first + rows));
-    }
-    for (size_t i = 0; i < s; i++) {
-        for (size_t j = 0; j < i; j++) {
-            es_row(summary, j)[i] = es_row(summary, i)[j];
-        }
-    }
+    divide(factor, coupling, e);
+    es_subtract_symmetric(work->run, coupling, e, summary);
+    solve_triangle(block, CblasUpper, ES_PLAIN, e);
+    swap_backward(factor, e);
 }
 
-void es_symmetric_forward(const es_work *work, const es_symmetric *factor, es_view x) {
+void es_symmetric_solve(const es_work *work, const es_symmetric *factor, es_view x) {
     swap_forward(factor, x);
     solve_packed(work, factor, ES_PLAIN, x);
-}
-
-/* The product without C's rescue of infinities, which would keep loops from vectorizing. */
-static inline es_complex product(es_complex a, es_complex b) {
-    return __builtin_complex(creal(a) * creal(b) - cimag(a) * cimag(b),
-                             creal(a) * cimag(b) + cimag(a) * creal(b));
-}
-
-void es_symmetric_divide(const es_symmetric *factor, es_view from, es_view to) {
-    const es_complex *below = below_of(factor);
-    for (size_t i = 0; i < factor->n; i++) {
-        es_complex first = diagonal_of(factor)[i];
-        if (factor->pivots[i] > 0) {
-            for (size_t j = 0; j < from.columns; j++) {
-                es_row(to, i)[j] = product(first, es_row(from, i)[j]);
-            }
-            continue;
-        }
-        es_complex second = diagonal_of(factor)[i + 1];
-        for (size_t j = 0; j < from.columns; j++) {
-            es_complex upper = es_row(from, i)[j];
-            es_complex lower = es_row(from, i + 1)[j];
-            es_row(to, i)[j] = product(first, upper) + product(below[i], lower);
-            es_row(to, i + 1)[j] = product(below[i], upper) + product(second, lower);
-        }
-        i++;
-    }
-}
-
-void es_symmetric_backward(const es_work *work, const es_symmetric *factor, es_view x) {
+    divide(factor, x, x);
     solve_packed(work, factor, ES_TRANSPOSED, x);
-    for (size_t i = factor->n; i-- > 0;) {
-        es_swap_rows(x, i, (size_t)abs(factor->pivots[i]) - 1);
-    }
+    swap_backward(factor, x);
 }

@@ -16,14 +16,12 @@ static inline size_t es_symmetric_size(size_t n) {
     return n * (n + 1) / 2 + n;
 }
 
-/* Factors `block` into *factor, sets e = D^-1 L^-1 P^T coupling, and takes
+/* Factors `block` into *factor, sets e = block^-1 coupling, and takes
  * coupling^T block^-1 coupling from `summary`. It overwrites `block` and `coupling`. */
 void es_symmetric_eliminate(const es_work *work, es_view block, es_view coupling,
                             const es_symmetric *factor, es_view e, es_view summary);
 
-/* x = L^-1 P^T x, to = D^-1 from, and x = P L^-T x. */
-void es_symmetric_forward(const es_work *work, const es_symmetric *factor, es_view x);
-void es_symmetric_divide(const es_symmetric *factor, es_view from, es_view to);
-void es_symmetric_backward(const es_work *work, const es_symmetric *factor, es_view x);
+/* x = block^-1 x. */
+void es_symmetric_solve(const es_work *work, const es_symmetric *factor, es_view x);
 
 #endif

@@ -12,6 +12,11 @@
 
 #include "solver/work.h"
 
+#include <math.h>
+
+/* A proxy circle's radius, over its cluster's. */
+#define ES_PROXY_RATIO 1.75
+
 typedef struct {
     int32_t parent, children[2]; /* -1 for none */
     int32_t height;              /* 0 at a leaf */
@@ -19,9 +24,21 @@ typedef struct {
     double low[2], high[2];      /* around the supports */
     bool is_joint;
 
+    /* Traits of a plain cluster, each of which holds for its children too.
+     * - It passes waves if its skeleton interpolates every wave whose sources lie beyond `reach`.
+     *   Such a load leaves nothing on the dropped rows, so it needs no forward sweep here.
+     * - If its media are lossless too, the same goes for the radiating part of the matrix. It is
+     *   then standing: it works with the standing part alone, and the highest such cluster adds the
+     *   rest to its summary.
+     * - It is lean if it passes waves and is so small that a source is seldom within reach. It then
+     *   keeps nothing for the forward sweep, and is eliminated again when one is. */
+    bool passes_waves, is_standing, is_lean;
+    double reach; /* from its middle, around its proxy circle and those below it */
+
     size_t count, kept; /* active bases, and those of the skeleton */
     int32_t *bases;     /* the skeleton first; in a plain cluster, each part is sorted by kind */
-    int32_t *places;    /* where in `bases` the children's skeletons went, in their order */
+    /* Where in `bases` the children's skeletons went, or a leaf's bases by kind and place. */
+    int32_t *places;
 
     /* Plain: for each kind, the weights [dropped][kept] that stand in for a dropped basis. */
     size_t kept_of[ES_KIND_COUNT], dropped_of[ES_KIND_COUNT];
@@ -59,6 +76,45 @@ static inline size_t es_rank_at(size_t rank, int32_t height) {
 
 static inline bool es_is_leaf(const es_cluster *cluster) {
     return cluster->children[0] < 0;
+}
+
+/* NULL at a leaf. */
+static inline const es_cluster *es_child(const es_tree *tree, const es_cluster *cluster, int i) {
+    return es_is_leaf(cluster) ? NULL : &tree->clusters[cluster->children[i]];
+}
+
+/* Whichever thread finishes a cluster's second child goes on to the cluster, so none waits. */
+static inline es_cluster *es_climb(const es_tree *tree, const es_cluster *from,
+                                   atomic_int *arrivals) {
+    bool is_second = from->parent >= 0 && atomic_fetch_add(&arrivals[from->parent], 1) == 1;
+    return is_second ? &tree->clusters[from->parent] : NULL;
+}
+
+static inline double es_middle(const es_cluster *cluster, int axis) {
+    return (cluster->low[axis] + cluster->high[axis]) / 2;
+}
+
+static inline double es_distance_to(const es_cluster *cluster, const double point[2]) {
+    return hypot(point[0] - es_middle(cluster, 0), point[1] - es_middle(cluster, 1));
+}
+
+/* The limit on its share of the bases bounds what one close source can cost. */
+static inline bool es_may_be_lean(const es_operator *op, const es_cluster *cluster) {
+    return cluster->passes_waves && cluster->reach < op->rare_distance &&
+           256 * (cluster->end - cluster->begin) <= op->basis_count;
+}
+
+static inline es_part es_part_of(const es_cluster *cluster) {
+    return cluster->is_standing ? ES_STANDING : ES_WHOLE;
+}
+
+/* A summary holds what the parent works with. */
+static inline es_part es_summary_part(const es_tree *tree, const es_cluster *cluster) {
+    return cluster->parent < 0 ? ES_WHOLE : es_part_of(&tree->clusters[cluster->parent]);
+}
+
+static inline es_list es_dropped(const es_cluster *cluster) {
+    return (es_list){cluster->count - cluster->kept, cluster->bases + cluster->kept};
 }
 
 static inline es_list es_active(const es_cluster *cluster) {

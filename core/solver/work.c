@@ -28,6 +28,12 @@ es_view es_work_matrix(const es_work *work, size_t rows, size_t columns) {
     return es_view_of(es_work_take(work, rows * columns, sizeof(es_complex)), rows, columns);
 }
 
+es_view es_work_matrix_of(const es_work *work, es_part part, size_t rows, size_t columns) {
+    size_t width = es_entry_width(work->is_symmetric, part);
+    return es_view_in(es_work_take(work, rows * columns, width * sizeof(double)), rows, columns,
+                      width);
+}
+
 const int32_t *es_work_order(const es_work *work, es_list list) {
     uint64_t *keys = es_work_take(work, 2 * list.count, sizeof *keys);
     int32_t *order = es_work_take(work, list.count, sizeof *order);
@@ -97,5 +103,11 @@ void es_scatter(const es_work *work, es_view rows, es_list list, es_view vectors
     for (size_t i = 0; i < list.count; i++) {
         memcpy(vectors.data + (size_t)list.bases[i] * length, rows.data + i * length,
                length * sizeof *rows.data);
+    }
+}
+
+void es_clear_bases(const es_work *work, es_list list, es_view vectors) {
+    for (size_t i = 0; i < list.count; i++) {
+        es_clear(es_rows(vectors, (size_t)list.bases[i] * work->components, work->components));
     }
 }

@@ -14,13 +14,21 @@ typedef struct {
     const es_stream_kernels *streams;
 } es_work;
 
-/* A solve needs neither the bases nor the callbacks of `op`. The caller
- * destroys the scratches, which are NULL if memory ran out. */
+/* The caller destroys the scratches, which are NULL if memory ran out. */
 es_work es_work_create(const es_operator *op, es_run *run);
 
 /* Memory from the calling thread's scratch. A failure returns NULL and fails the run. */
 void *es_work_take(const es_work *work, size_t count, size_t size);
 es_view es_work_matrix(const es_work *work, size_t rows, size_t columns);
+
+/* The same for entries of one part, which may be real. */
+es_view es_work_matrix_of(const es_work *work, es_part part, size_t rows, size_t columns);
+
+/* Where a request is to put that part. `reverse` may have no data. */
+static inline es_entries es_entries_in(es_part part, es_view forward, es_view reverse) {
+    return (es_entries){(double *)forward.data, (double *)reverse.data,
+                        forward.stride * forward.width, forward.width, part};
+}
 
 /* Positions in a list, ordered along the outlines, so that any run of them is cheap to fill. */
 const int32_t *es_work_order(const es_work *work, es_list list);
@@ -34,5 +42,6 @@ void es_work_subtract(const es_work *work, es_form form, es_view a, es_view b, e
 /* Copy the rows of a list's bases out of, and back into, vectors with a row for every unknown. */
 void es_gather(const es_work *work, es_view vectors, es_list list, es_view rows);
 void es_scatter(const es_work *work, es_view rows, es_list list, es_view vectors);
+void es_clear_bases(const es_work *work, es_list list, es_view vectors);
 
 #endif

@@ -81,17 +81,19 @@ static double longest_phase(const es_matrix *matrix, es_list list) {
 /* Counts the stand-ins, settles what kind of cluster they allow, and returns the part to sample. */
 static es_part plan_rings(const es_matrix *matrix, const es_support *y, es_proxies *proxies) {
     double norm = 0;
+    bool is_lossless = true;
     proxies->count = 0;
     for (size_t i = 0; i < y->region_count; i++) {
         const es_medium *medium = &matrix->equations->scene->media[y->regions[i]];
         ring r = ring_for(matrix, proxies, y->regions[i]);
         proxies->count += r.points * (1 + r.with_tractions);
         proxies->passes_waves &= r.points > 0;
-        proxies->is_standing &= medium->is_lossless;
+        is_lossless &= medium->is_lossless;
         norm = fmax(norm, medium->series.norm);
     }
-    proxies->is_standing &=
-        proxies->passes_waves && longest_phase(matrix, proxies->y) <= LONGEST_STANDING;
+    proxies->is_lossless = is_lossless && proxies->count > 0;
+    proxies->is_standing &= proxies->passes_waves && is_lossless &&
+                            longest_phase(matrix, proxies->y) <= LONGEST_STANDING;
     return proxies->is_standing && sqrt(norm) * proxies->radius < STANDING_RING ? ES_STANDING
                                                                                 : ES_WHOLE;
 }

@@ -70,7 +70,7 @@ static es_fast_cost measure(const es_work *work, const es_tree *tree, int thread
         size_t weights = cluster->kept_of[0] * cluster->dropped_of[0] +
                          cluster->kept_of[1] * cluster->dropped_of[1];
         if (cluster->is_joint) {
-            weights = (work->is_symmetric ? 2 : 4) * c * cluster->kept * (n - c * cluster->kept);
+            weights = es_joint_weights(work, cluster);
         }
         cost.interpolations +=
             weights * sizeof(double) + (2 * cluster->count + n) * sizeof(int32_t);

@@ -28,8 +28,8 @@ static parts parts_of(const es_work *work, const es_tree *tree, const es_cluster
     p.r = n - p.s;
     p.lu = es_view_of(cluster->factor, n, n);
     p.response = es_view_of(cluster->factor + n * n, p.r, p.s);
-    p.of_columns = es_view_of(cluster->of_columns, p.r, p.s);
-    p.of_rows = es_view_of(cluster->of_rows, p.r, p.s);
+    p.of_columns = es_view_in(cluster->of_columns, p.r, p.s, cluster->has_real_columns ? 1 : 2);
+    p.of_rows = es_view_in(cluster->of_rows, p.r, p.s, work->is_symmetric ? p.of_columns.width : 2);
     const es_cluster *left = &tree->clusters[cluster->children[0]];
     const es_cluster *right = &tree->clusters[cluster->children[1]];
     size_t m = work->components * left->kept;

@@ -17,7 +17,14 @@ void es_clear(es_view view) {
 
 void es_copy(es_view from, es_view to) {
     for (size_t i = 0; i < from.rows && from.columns > 0; i++) {
-        memcpy(es_row(to, i), es_row(from, i), from.columns * from.width * sizeof(double));
+        const double *row = es_numbers(from, i, 0);
+        if (from.width == to.width) {
+            memcpy(es_row(to, i), row, from.columns * from.width * sizeof *row);
+            continue;
+        }
+        for (size_t j = 0; j < from.columns; j++) {
+            es_row(to, i)[j] = row[j];
+        }
     }
 }
 
@@ -113,6 +120,10 @@ static void solve_triangle(CBLAS_SIDE side, CBLAS_UPLO half, es_view t, es_view 
         cblas_ztrsm(CblasColMajor, side, half, CblasNoTrans, diagonal, (int)x.columns, (int)x.rows,
                     &one, t.data, (int)t.stride, x.data, (int)x.stride);
     }
+}
+
+void es_solve_upper(es_view u, es_view x) {
+    solve_triangle(CblasLeft, CblasUpper, u, x);
 }
 
 /* Factors `width` columns of LAPACK's view, from the diagonal entry `first` down. */

@@ -41,6 +41,7 @@ static inline es_view es_columns(es_view view, size_t first, size_t count) {
 }
 
 void es_clear(es_view view);
+/* A real matrix may be copied to a complex one. */
 void es_copy(es_view from, es_view to);
 void es_transpose(es_view from, es_view to);
 void es_swap_rows(es_view view, size_t a, size_t b);
@@ -58,6 +59,9 @@ void es_subtract_symmetric(es_run *run, es_view a, es_view b, es_view c);
  * run by es_lu_work in all. */
 void es_lu_factor(es_run *run, es_view a, int *pivots, bool reports);
 size_t es_lu_work(size_t n);
+
+/* x = U^-1 x in LAPACK's view of both, for the upper triangle at the start of `u`. */
+void es_solve_upper(es_view u, es_view x);
 
 /* x = a^-1 x. */
 void es_lu_solve(es_run *run, es_view lu, const int *pivots, es_view x);

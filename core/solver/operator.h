@@ -55,7 +55,8 @@ typedef struct {
     bool is_joint;
     /* As in tree.h. The callback withdraws each that its stand-ins or its media do not allow. */
     bool passes_waves, is_standing;
-    size_t count; /* stand-in bases */
+    bool is_lossless; /* and there are stand-ins */
+    size_t count;     /* stand-in bases */
     es_entries entries;
 } es_proxies;
 

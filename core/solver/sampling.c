@@ -164,10 +164,14 @@ static const double *measure(sampler *s) {
     return x;
 }
 
-/* Each weight serves `repeat` columns, which hold `unknowns` independent vectors between them. */
-static bool start_sketch(const sampler *s, const double *weights, size_t count, size_t repeat,
-                         size_t unknowns, es_sketch *sketch) {
-    size_t samples = (s->near_count + s->proxies.count) * s->work->components;
+/* Each weight serves the columns of one basis. */
+static bool start_sketch(const sampler *s, const double *weights, size_t count, size_t width,
+                         es_sketch *sketch) {
+    size_t c = s->work->components;
+    size_t repeat = s->cluster->is_joint ? c * width : 1;
+    size_t unknowns = count * repeat / width;
+    size_t samples = (s->near_count + s->proxies.count) * c * 2 / width;
+    sketch->width = width;
     size_t rows = (s->cluster->is_joint ? es_min_size(unknowns, samples) : unknowns) + OVERSAMPLING;
     sketch->rows = (rows + ES_SKETCH_SPREAD - 1) / ES_SKETCH_SPREAD * ES_SKETCH_SPREAD;
     sketch->columns = count * repeat;
@@ -193,15 +197,16 @@ static bool start_sketches(sampler *s, const double *weights) {
     size_t c = s->work->components;
     s->spare = es_work_take(s->work, 2 * c * c * (n + ES_MAX_LANES), sizeof *s->spare);
     if (s->cluster->is_joint) {
-        return s->spare && start_sketch(s, weights, n, 2 * c, c * n, &of[0]) &&
-               (s->work->is_symmetric || start_sketch(s, weights, n, 2 * c, c * n, &of[1]));
+        return s->spare &&
+               start_sketch(s, weights, n, s->cluster->has_real_columns ? 1 : 2, &of[0]) &&
+               (s->work->is_symmetric || start_sketch(s, weights, n, 2, &of[1]));
     }
     size_t first = 0;
     while (first < n && s->work->op->bases[s->active.bases[first]].kind == 0) {
         first++;
     }
-    return s->spare && start_sketch(s, weights, first, 1, first, &of[0]) &&
-           start_sketch(s, weights + first, n - first, 1, n - first, &of[1]);
+    return s->spare && start_sketch(s, weights, first, 1, &of[0]) &&
+           start_sketch(s, weights + first, n - first, 1, &of[1]);
 }
 
 static double accuracy_at(const es_operator *op, double distance) {
@@ -221,6 +226,7 @@ static void add_samples(const sampler *s, const es_entries *entries, size_t i, i
     es_samples samples = {block + i * c * stride, c, stride, 1, accuracy_at(op, distance)};
     if (s->cluster->is_joint) {
         samples.accuracy = accuracy_at(op, JOINT_MARGIN * fmin(distance, 1 / op->slope));
+        samples.parts = entries->width / s->sketches->of[direction].width;
         s->sketches->kernels->add(&s->sketches->of[direction], &samples, s->spare);
         return;
     }
@@ -281,6 +287,7 @@ bool es_sample_cluster(const es_work *work, const es_tree *tree, es_cluster *clu
     }
     cluster->passes_waves = s.proxies.passes_waves;
     cluster->is_standing = s.proxies.is_standing;
+    cluster->has_real_columns = cluster->is_joint && s.proxies.is_lossless;
     cluster->is_lean = es_may_be_lean(work->op, cluster);
     const double *weights = list_near(&s) ? measure(&s) : NULL;
     if (!weights || !start_sketches(&s, weights)) {

@@ -7,7 +7,7 @@
 #include "solver/tree.h"
 
 /* A plain cluster has a sketch for each kind, with a column for each basis. A joint one has a
- * sketch for columns and, unless A is symmetric, one for rows, with a complex column an unknown. */
+ * sketch for columns and, unless A is symmetric, one for rows, with a column for each unknown. */
 typedef struct {
     const es_sketch_kernels *kernels;
     es_sketch of[2];

@@ -145,7 +145,7 @@ void es_find_skeleton(const es_work *work, const es_tree *tree, es_cluster *clus
     if (cluster->parent >= 0 && cluster->count > 0 &&
         es_sample_cluster(work, tree, cluster, (es_list){cluster->count, c.active}, &sketches)) {
         if (cluster->is_joint) {
-            es_find_joint_skeleton(work, &sketches, cluster, c.places);
+            es_find_joint_skeleton(work, &sketches, cluster, c.active, c.places);
         } else {
             find_plain(&c, &sketches, rank);
         }

@@ -10,6 +10,6 @@ void es_find_skeleton(const es_work *work, const es_tree *tree, es_cluster *clus
 
 /* For a joint cluster: sets `kept` and the interpolations, and the place of each active basis. */
 void es_find_joint_skeleton(const es_work *work, const es_sketches *sketches, es_cluster *cluster,
-                            int32_t *places);
+                            const int32_t *active, int32_t *places);
 
 #endif

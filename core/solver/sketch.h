@@ -14,6 +14,7 @@ enum { ES_SKETCH_SPREAD = 8 };
 typedef struct {
     double *data;
     size_t rows, columns, stride;
+    size_t width;    /* 2 if each pair of columns is one complex column, and else 1 */
     double *weights; /* by column, zero beyond the last */
     double *demands; /* by column, multiplies its squared error; at least 1 */
     uint64_t random;

@@ -5,7 +5,7 @@
  * interaction with the outside, and the rest, which are dropped: eliminated within it.
  *
  * A piece of outline is a plain cluster, with one real interpolation for each kind of basis
- * (schur.h). A cluster that holds whole groups is joint, with one complex interpolation for all its
+ * (schur.h). A cluster that holds whole groups is joint, with one interpolation for all its
  * unknowns, which makes a far smaller skeleton there (joint.h). */
 #ifndef ES_TREE_H
 #define ES_TREE_H
@@ -44,7 +44,9 @@ typedef struct {
     size_t kept_of[ES_KIND_COUNT], dropped_of[ES_KIND_COUNT];
     double *interpolation[ES_KIND_COUNT];
     /* Joint: the same by unknown, for columns and for rows; one matrix if A is symmetric. */
-    es_complex *of_columns, *of_rows;
+    double *of_columns, *of_rows;
+    /* The first is real where the media are lossless: fields then span their conjugates. */
+    bool has_real_columns;
     size_t first_incoming; /* its first row among the incoming fields of a solve */
 
     double shortfall; /* the tolerance that a plain skeleton meets */
@@ -111,6 +113,13 @@ static inline es_part es_part_of(const es_cluster *cluster) {
 /* A summary holds what the parent works with. */
 static inline es_part es_summary_part(const es_tree *tree, const es_cluster *cluster) {
     return cluster->parent < 0 ? ES_WHOLE : es_part_of(&tree->clusters[cluster->parent]);
+}
+
+/* The doubles in a joint cluster's interpolations. */
+static inline size_t es_joint_weights(const es_work *work, const es_cluster *cluster) {
+    size_t c = work->components;
+    size_t widths = (cluster->has_real_columns ? 1 : 2) + (work->is_symmetric ? 0 : 2);
+    return widths * c * cluster->kept * c * (cluster->count - cluster->kept);
 }
 
 static inline es_list es_dropped(const es_cluster *cluster) {

@@ -24,14 +24,17 @@ void *es_work_take(const es_work *work, size_t count, size_t size) {
     return memory;
 }
 
+es_view es_work_view(const es_work *work, size_t rows, size_t columns, size_t width) {
+    return es_view_in(es_work_take(work, rows * columns, width * sizeof(double)), rows, columns,
+                      width);
+}
+
 es_view es_work_matrix(const es_work *work, size_t rows, size_t columns) {
-    return es_view_of(es_work_take(work, rows * columns, sizeof(es_complex)), rows, columns);
+    return es_work_view(work, rows, columns, 2);
 }
 
 es_view es_work_matrix_of(const es_work *work, es_part part, size_t rows, size_t columns) {
-    size_t width = es_entry_width(work->is_symmetric, part);
-    return es_view_in(es_work_take(work, rows * columns, width * sizeof(double)), rows, columns,
-                      width);
+    return es_work_view(work, rows, columns, es_entry_width(work->is_symmetric, part));
 }
 
 const int32_t *es_work_order(const es_work *work, es_list list) {

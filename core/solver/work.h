@@ -20,6 +20,7 @@ es_work es_work_create(const es_operator *op, es_run *run);
 /* Memory from the calling thread's scratch. A failure returns NULL and fails the run. */
 void *es_work_take(const es_work *work, size_t count, size_t size);
 es_view es_work_matrix(const es_work *work, size_t rows, size_t columns);
+es_view es_work_view(const es_work *work, size_t rows, size_t columns, size_t width);
 
 /* The same for entries of one part, which may be real. */
 es_view es_work_matrix_of(const es_work *work, es_part part, size_t rows, size_t columns);

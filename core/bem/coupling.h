@@ -66,6 +66,7 @@ typedef struct {
     const es_medium *media[2]; /* the outer and the inner one; NULL for a void */
     es_weights weights[2];     /* of an element of unit length */
     double wavenumber;
+    int digits;
     es_entries to;
     double share; /* of each entry */
     int apart;    /* the same in all the pairs: 0 for an element with itself */

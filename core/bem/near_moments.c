@@ -5,7 +5,7 @@
  * Pairs that are too long for a series, or too uneven for one Gauss rule, go one by one. */
 #include "bem/singular.h"
 
-enum { DIGITS = 11, POWERS = 4 };
+enum { POWERS = 4 };
 
 /* The series of the integral of rho^power times the kernel at rho R. A term that would diverge is
  * odd in R, and cancels between the two halves of an element with itself. */
@@ -152,7 +152,7 @@ void ES_VERSIONED(es_near_moments)(const es_near_pairs *near, const es_medium *m
                                    es_moments moments[4]) {
     const es_quadrature *quadrature = near->quadrature;
     es_blend blend = {&medium->series, {medium, NULL}};
-    es_wanted wanted = {quadrature, &blend,         near->to.part, es_close_digits(DIGITS),
+    es_wanted wanted = {quadrature, &blend,         near->to.part, es_close_digits(near->digits),
                         ES_WB_X,    ES_BOTH_SHAPES, ES_BOTH_SHAPES};
     es_mask is_ahead = {0};
     for (int lane = 0; lane < count; lane++) {
@@ -171,16 +171,18 @@ void ES_VERSIONED(es_near_moments)(const es_near_pairs *near, const es_medium *m
         es_reaches(lanes, reach);
     }
     es_vec phase = near->wavenumber * es_sqrt(es_max(es_cnorm(arms[0]), es_cnorm(arms[1])));
-    es_mask alone = (es_mask)(phase > 0.49 * ES_SERIES_LIMIT) |
-                    (es_mask)(es_min(reach[0], reach[1]) < quadrature->reach[DIGITS][ES_GAUSS_MAX]);
+    es_mask alone =
+        (es_mask)(phase > 0.49 * ES_SERIES_LIMIT) |
+        (es_mask)(es_min(reach[0], reach[1]) < quadrature->reach[near->digits][ES_GAUSS_MAX]);
     if (es_any(~alone)) {
         es_vec zero = es_splat(0);
         double most_phase = es_largest(es_select(alone, zero, phase));
         int orders[2];
         for (int i = 0; i < 2; i++) {
-            orders[i] = es_order_for_distance(
-                quadrature, DIGITS, es_smallest(es_select(alone, es_splat(INFINITY), reach[i])),
-                es_order_for_phase(quadrature, DIGITS, most_phase));
+            orders[i] =
+                es_order_for_distance(quadrature, near->digits,
+                                      es_smallest(es_select(alone, es_splat(INFINITY), reach[i])),
+                                      es_order_for_phase(quadrature, near->digits, most_phase));
             es_vec harmless = es_splat((i ? -most_phase : most_phase) / near->wavenumber);
             arms[i] = es_cselect(alone, (es_cvec){harmless, zero}, arms[i]);
         }
@@ -190,7 +192,7 @@ void ES_VERSIONED(es_near_moments)(const es_near_pairs *near, const es_medium *m
             integrate_rays(&wanted, near->apart, arms, is_ahead, orders, moments);
         }
     }
-    wanted.digits = DIGITS;
+    wanted.digits = near->digits;
     for (int lane = 0; lane < count; lane++) {
         if (alone[lane]) {
             integrate_alone(&wanted, near->apart, &first[lane], lane, moments);

@@ -5,12 +5,15 @@
 
 /* Two nodes whose supports meet at a point lie on elements up to this far apart. */
 enum { REACH = 3 };
+/* Integrating by parts leaves terms larger than their sum, so they get at least this many. */
+enum { LEAST_DIGITS = 11 };
 
 typedef struct {
     const es_equations *equations;
     const es_support *y;
     const es_entries *to;
     es_extent extent;
+    int digits;
     size_t counts[REACH + 1];
     es_near_pair *pairs[REACH + 1]; /* by how far apart they are */
 } finder;
@@ -85,8 +88,10 @@ static void list_pairs(finder *f, const es_outline *outline, const struct es_sup
 
 static void add_pairs(finder *f, const es_interface *interface) {
     const es_equations *equations = f->equations;
-    es_near_pairs near = {
-        .quadrature = &equations->quadrature, .wavenumber = interface->wavenumber, .to = *f->to};
+    es_near_pairs near = {.quadrature = &equations->quadrature,
+                          .wavenumber = interface->wavenumber,
+                          .digits = f->digits,
+                          .to = *f->to};
     for (int side = 0; side < 2; side++) {
         int32_t region = interface->region[side];
         near.media[side] = region >= 0 ? &equations->scene->media[region] : NULL;
@@ -105,6 +110,8 @@ bool es_set_touching(const es_equations *equations, const es_support *x, const e
                      const es_entries *to, es_extent extent, es_scratch *scratch) {
     const es_mesh *mesh = equations->mesh;
     finder f = {.equations = equations, .y = y, .to = to, .extent = extent};
+    f.digits = x->digits > y->digits ? x->digits : y->digits;
+    f.digits = f.digits > LEAST_DIGITS ? f.digits : LEAST_DIGITS;
     for (int apart = 0; apart <= REACH; apart++) {
         f.pairs[apart] = es_scratch_take(scratch, 2 * x->count, sizeof(es_near_pair));
         if (!f.pairs[apart]) {

@@ -65,34 +65,6 @@ static es_status build(es_solver *solver, const es_model *model, es_run *run, es
                                  : es_solver_factor(solver, 0, run));
 }
 
-/* All the time that the last factoring did not take went into finding the mesh. */
-static es_status hand_over(es_solver *made, es_status status, double began, es_solver **solver) {
-    if (status != ES_OK) {
-        es_solver_destroy(made);
-        return status;
-    }
-    es_solver_info *info = &made->info;
-    info->mesh_seconds =
-        es_greater(es_seconds() - began - info->compress_seconds - info->eliminate_seconds, 0);
-    *solver = made;
-    return ES_OK;
-}
-
-es_status es_solver_create(const es_model *model, const es_control *control, es_solver **solver,
-                           es_error *error) {
-    double began = es_seconds();
-    *solver = NULL;
-    es_solver *made = es_alloc_zero(1, sizeof *made);
-    if (!made) {
-        return es_explain(error, ES_NO_MEMORY);
-    }
-    es_run run;
-    es_run_begin(&run, control);
-    es_status status = build(made, model, &run, error);
-    es_run_end(&run);
-    return hand_over(made, status, began, solver);
-}
-
 static bool survives_halving(const es_solver *solver) {
     const es_mesh *mesh = &solver->mesh;
     for (size_t body = 0; body < mesh->outline_count; body++) {
@@ -157,19 +129,40 @@ static es_status build_reference(es_solver *reference, const es_solver *solver, 
     return es_explain(error, status == ES_OK ? es_solver_factor(reference, 0, run) : status);
 }
 
-es_status es_solver_create_reference(const es_solver *solver, const es_control *control,
-                                     es_solver **reference, es_error *error) {
+/* Builds from a model or, without one, the reference of `original`. All the time that the last
+ * factoring did not take went into finding the mesh. */
+static es_status create(const es_model *model, const es_solver *original, const es_control *control,
+                        es_solver **solver, es_error *error) {
     double began = es_seconds();
-    *reference = NULL;
+    *solver = NULL;
     es_solver *made = es_alloc_zero(1, sizeof *made);
     if (!made) {
         return es_explain(error, ES_NO_MEMORY);
     }
     es_run run;
     es_run_begin(&run, control);
-    es_status status = build_reference(made, solver, &run, error);
+    es_status status =
+        original ? build_reference(made, original, &run, error) : build(made, model, &run, error);
     es_run_end(&run);
-    return hand_over(made, status, began, reference);
+    if (status != ES_OK) {
+        es_solver_destroy(made);
+        return status;
+    }
+    es_solver_info *info = &made->info;
+    info->mesh_seconds =
+        es_greater(es_seconds() - began - info->compress_seconds - info->eliminate_seconds, 0);
+    *solver = made;
+    return ES_OK;
+}
+
+es_status es_solver_create(const es_model *model, const es_control *control, es_solver **solver,
+                           es_error *error) {
+    return create(model, NULL, control, solver, error);
+}
+
+es_status es_solver_create_reference(const es_solver *solver, const es_control *control,
+                                     es_solver **reference, es_error *error) {
+    return create(NULL, solver, control, reference, error);
 }
 
 const es_solver_info *es_solver_get_info(const es_solver *solver) {

@@ -4,8 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-/* Quoting a fixed number of a user's bytes can cut a character in two. */
-static void mend_utf8(char *message) {
+void es_text_mend(char *message, char for_control) {
     unsigned char *at = (unsigned char *)message;
     while (*at) {
         size_t wanted = *at < 0x80 ? 1 : *at < 0xC2 ? 0 : *at < 0xE0 ? 2 : *at < 0xF0 ? 3 : 4;
@@ -18,8 +17,8 @@ static void mend_utf8(char *message) {
                             (*at == 0xF4 && at[1] > 0x8F);
         if (found != wanted || out_of_range) {
             memset(at, '?', found);
-        } else if (*at < ' ') {
-            *at = ' ';
+        } else if (*at < ' ' || *at == 0x7F) {
+            *at = (unsigned char)for_control;
         }
         at += found;
     }
@@ -36,10 +35,22 @@ void es_formats_describe(es_error *error, es_status status, const char *path, co
     // NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): va_start is just above
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    mend_utf8(message);
+    es_text_mend(message, ' ');
     error->status = status;
     snprintf(error->path, sizeof error->path, "%s", path);
     snprintf(error->message, sizeof error->message, "%s", message);
+}
+
+void es_warnings_keep(es_warnings *warnings, const char *message, const char *when_full) {
+    for (size_t i = 0; i < warnings->count; i++) {
+        if (strcmp(warnings->messages[i], message) == 0) {
+            return;
+        }
+    }
+    bool is_full = warnings->count == ES_MAX_WARNINGS;
+    warnings->count += !is_full;
+    snprintf(warnings->messages[warnings->count - 1], ES_MESSAGE_SIZE, "%s",
+             is_full ? when_full : message);
 }
 
 void es_formats_warn(es_warnings *warnings, const char *format, ...) {
@@ -49,16 +60,6 @@ void es_formats_warn(es_warnings *warnings, const char *format, ...) {
     // NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): va_start is just above
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    mend_utf8(message);
-    for (size_t i = 0; i < warnings->count; i++) {
-        if (strcmp(warnings->messages[i], message) == 0) {
-            return;
-        }
-    }
-    if (warnings->count < ES_MAX_WARNINGS) {
-        snprintf(warnings->messages[warnings->count++], ES_MESSAGE_SIZE, "%s", message);
-    } else {
-        snprintf(warnings->messages[ES_MAX_WARNINGS - 1], ES_MESSAGE_SIZE,
-                 "more was skipped or changed than can be listed here");
-    }
+    es_text_mend(message, ' ');
+    es_warnings_keep(warnings, message, "more was skipped or changed than can be listed here");
 }

@@ -17,7 +17,12 @@ void es_formats_describe(es_error *error, es_status status, const char *path, co
     (es_formats_describe(error, ES_NO_MEMORY, "", __VA_ARGS__), ES_NO_MEMORY)
 #define ES_OUT_OF_MEMORY(error) ES_BROKEN(error, "out of memory")
 
+/* Replaces control characters, and puts question marks for broken UTF-8: quoting a fixed number of
+ * a user's bytes can cut a character in two. */
+void es_text_mend(char *message, char for_control);
+
 /* Appends a warning unless it is there already. The last place says so if more follow. */
+void es_warnings_keep(es_warnings *warnings, const char *message, const char *when_full);
 void es_formats_warn(es_warnings *warnings, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 

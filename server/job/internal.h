@@ -170,9 +170,6 @@ static inline size_t es_array_bytes(const es_array_info *info) {
 
 /* ---- Messages ---- */
 
-/* Replaces control characters and cut UTF-8 sequences with question marks. */
-void es_text_mend(char *text);
-
 /* Says that a sink failed. Returns false. */
 bool es_problem_unstored(es_problem *problem);
 

@@ -1,23 +1,8 @@
+#include "formats/problem.h"
 #include "job/internal.h"
 
 #include <stdarg.h>
 #include <stdio.h>
-#include <string.h>
-
-void es_text_mend(char *text) {
-    unsigned char *at = (unsigned char *)text;
-    while (*at) {
-        size_t wanted = *at >= 0xF0 ? 4 : *at >= 0xE0 ? 3 : *at >= 0xC0 ? 2 : 1;
-        size_t found = 1;
-        while (found < wanted && (at[found] & 0xC0) == 0x80) {
-            found++;
-        }
-        if (found < wanted || (*at & 0xC0) == 0x80 || *at < 0x20 || *at == 0x7F) {
-            memset(at, '?', found);
-        }
-        at += found;
-    }
-}
 
 bool es_problem_set(es_problem *problem, es_problem_status status, const char *pointer,
                     const char *format, ...) {
@@ -27,8 +12,8 @@ bool es_problem_set(es_problem *problem, es_problem_status status, const char *p
     vsnprintf(made.detail, sizeof made.detail, format, arguments);
     va_end(arguments);
     snprintf(made.pointer, sizeof made.pointer, "%s", pointer);
-    es_text_mend(made.detail);
-    es_text_mend(made.pointer);
+    es_text_mend(made.detail, '?');
+    es_text_mend(made.pointer, '?');
     *problem = made;
     return false;
 }
@@ -47,18 +32,8 @@ void es_job_warn(es_warnings *warnings, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    es_text_mend(message);
-    for (size_t i = 0; i < warnings->count; i++) {
-        if (strcmp(warnings->messages[i], message) == 0) {
-            return;
-        }
-    }
-    if (warnings->count < ES_MAX_WARNINGS) {
-        memcpy(warnings->messages[warnings->count++], message, strlen(message) + 1);
-    } else {
-        snprintf(warnings->messages[ES_MAX_WARNINGS - 1], ES_MESSAGE_SIZE,
-                 "more warnings are left out");
-    }
+    es_text_mend(message, '?');
+    es_warnings_keep(warnings, message, "more warnings are left out");
 }
 
 void es_job_warn_all(es_warnings *warnings, const es_warnings *more) {

@@ -78,9 +78,10 @@ static double cut_area(place from, place to, es_vec start) {
     return area;
 }
 
-/* Puts the nodes on the curve, and gives the area that each element cuts off. */
+/* Puts the nodes on the curve, and gives the area that each element cuts off: only beside
+ * vertices, unless all are `needed`. */
 static void trace(es_mesh *mesh, const es_curve *curve, const es_layout *layout, size_t first,
-                  double *areas) {
+                  bool needed, double *areas) {
     place here = {curve->pieces, 0};
     for (size_t i = 0; i < layout->count; i++) {
         bool is_last = i + 1 == layout->count;
@@ -91,7 +92,8 @@ static void trace(es_mesh *mesh, const es_curve *curve, const es_layout *layout,
         mesh->node_arc[first + i] = layout->arcs[i];
         mesh->node_is_corner[first + i] = here.t == 0 && here.piece->at_corner;
         mesh->node_is_vertex[first + i] = here.t == 0 && here.piece->at_vertex;
-        double area = cut_area(here, next, point);
+        bool meets_vertex = here.t == 0 || next.t == 0 || is_last;
+        double area = needed || meets_vertex ? cut_area(here, next, point) : 0;
         double length = (is_last ? curve->perimeter : layout->arcs[i + 1]) - layout->arcs[i];
         bool is_straight =
             here.piece->kind == ES_PIECE_LINE && fabs(area) <= length * curve->rounding;
@@ -161,7 +163,7 @@ es_status es_mesh_init(es_mesh *mesh, const es_geometry *geometry, const es_layo
         mesh->outlines[body] =
             (es_outline){first, count, first, count, curve->outer, (int32_t)body + 1};
         connect(mesh, body);
-        trace(mesh, curve, &layouts[body], first, areas);
+        trace(mesh, curve, &layouts[body], first, keeps_area[body], areas);
         release_vertices(mesh, &mesh->outlines[body], areas);
         if (keeps_area[body]) {
             status = keep_area(mesh, &mesh->outlines[body], areas);

@@ -1,5 +1,5 @@
 solver_tests = {'kernel': [], 'quadrature': [], 'disc': ['sample.c'], 'tolerance': ['sample.c'],
-                'running': ['sample.c']}
+                'running': ['sample.c'], 'sources': ['sample.c']}
 foreach name, more : solver_tests
   test('solver_' + name,
     executable('test_solver_' + name, 'test_' + name + '.c', more,

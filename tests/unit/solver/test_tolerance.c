@@ -98,6 +98,13 @@ TEST(many_bodies_of_many_kinds) {
     sweep_grid((es_material[]){stiff, cavity, soft}, 3);
 }
 
+/* A few points cannot stand in for so few elements when the large body is sampled. */
+TEST(specks_beside_a_large_body) {
+    es_body bodies[] = {disc_body(0, 0, 1, stiff, 260), disc_body(1.15, 0, 0.01, stiff, 3),
+                        disc_body(0, -1.1, 0.01, cavity, 4), disc_body(-0.6, 0.6, 0.02, host, 5)};
+    sweep(model_of(bodies, COUNT(bodies)));
+}
+
 /* These scatter next to nothing, so a Schur complement onto their skeletons would not exist. */
 TEST(many_bodies_of_the_backgrounds_material) {
     sweep_grid(&host, 1);
@@ -143,6 +150,7 @@ int main(void) {
         cmocka_unit_test(a_thin_coating_and_a_thin_ellipse),
         cmocka_unit_test(a_high_frequency_and_a_great_contrast),
         cmocka_unit_test(many_bodies_of_many_kinds),
+        cmocka_unit_test(specks_beside_a_large_body),
         cmocka_unit_test(many_bodies_of_the_backgrounds_material),
         cmocka_unit_test(the_papers_ranks),
         cmocka_unit_test(a_tolerance_that_rounding_forbids_gets_a_warning),

@@ -151,7 +151,7 @@ static es_status forecast(const es_equations *equations, const es_solver_options
     estimate->factor_bytes = sizeof(es_system) + cost.interpolations + cost.factors;
     estimate->peak_bytes = estimate->factor_bytes + cost.passing + es_matrix_bytes(equations->mesh);
     estimate->factor_bytes += cost.has_lean ? es_matrix_bytes(equations->mesh) : 0;
-    estimate->factor_seconds = cost.seconds + n * 2e-6;
+    estimate->factor_seconds = cost.seconds + n * 1e-6;
     estimate->wave_seconds =
         (double)estimate->factor_bytes * (equations->is_symmetric ? 1e-10 : 6e-11);
     return status;

@@ -81,7 +81,8 @@ static es_fast_cost measure(const es_work *work, const es_tree *tree, int thread
         largest = es_max_size(largest, held);
         all += held;
         /* Measured: entries, then algebra. */
-        double effort = (cluster->is_joint ? 4 : 1) * (work->is_symmetric ? 1 : 1.6);
+        double effort = cluster->is_joint ? 5 : cluster->is_standing ? 0.6 : 1.2;
+        effort *= work->is_symmetric ? 1 : cluster->is_standing ? 2.2 : 1.5;
         cost.seconds += effort * (double)(n * n) * (3e-8 + 6e-11 * (double)n);
     }
     cost.passing = es_min_size((size_t)threads * largest, all) + (size_t)threads * ES_SCRATCH_BYTES;

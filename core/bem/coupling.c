@@ -7,9 +7,7 @@
 #include "bem/moments.h"
 #include "bem/singular.h"
 
-/* A sample's element shrinks to its middle if that is four lengths from all of y, and its own
- * length needs no more than this order. */
-#define POINT_REACH 64.0
+/* A sample's element shrinks to its middle only if its own length needs no more than this order. */
 enum { POINT_ORDER = 4 };
 
 typedef struct {
@@ -98,13 +96,15 @@ ES_INLINE void integrate_group(row *r, es_moments moments[4]) {
     }
 }
 
-static bool is_far_from(const es_segment *x, const es_panels *y) {
+/* A row of points h apart spans its elements to about exp(-2 pi d / h) at a distance d, so half a
+ * length for each digit is enough. */
+static bool is_far_from(const es_segment *x, const es_panels *y, int digits) {
     es_vec least = es_splat(INFINITY);
     for (size_t column = 0; column < y->count; column += ES_LANES) {
         es_pairs pairs = pairs_at(x, &y->packs[column / ES_MAX_LANES], column % ES_MAX_LANES);
         least = es_min(least, es_reach_of(pairs.offset, pairs.x_edge, pairs.y_edge));
     }
-    return es_smallest(least) > POINT_REACH;
+    return es_smallest(least) > digits * digits;
 }
 
 static void begin_row(row *r, bool with_hypersingular) {
@@ -113,7 +113,7 @@ static void begin_row(row *r, bool with_hypersingular) {
     int order = g->x->least_order[g->i];
     g->is_point = order == 1;
     if (r->coupling->extent == ES_SAMPLES && order > 1 && order <= POINT_ORDER &&
-        is_far_from(&r->x, r->coupling->y)) {
+        is_far_from(&r->x, r->coupling->y, r->wanted.digits)) {
         g->is_point = true;
         r->x = (es_segment){{r->x.start[0] + r->x.edge[0] / 2, r->x.start[1] + r->x.edge[1] / 2},
                             {0, 0}};

@@ -3,10 +3,12 @@
 #include <math.h>
 #include <string.h>
 
-enum { OVERSAMPLING = 16, SMALL_BATCH = 64, LARGE_BATCH = 768, LARGE_CLUSTER = 200 };
+enum { OVERSAMPLING = 32, SMALL_BATCH = 64, LARGE_BATCH = 768, LARGE_CLUSTER = 200 };
 
 /* Measured: a joint cluster's errors are not smoothed away as a piece of outline's are. */
 #define JOINT_MARGIN 0.2
+/* Measured: on stiff bodies and uneven meshes, the value bases set the error in tractions. */
+#define VALUE_MARGIN 0.4
 /* rough_distance, in radii of the shortest value basis. */
 #define ROUGH_RADII 30
 /* A basis this many times shorter than a cluster's longest makes a poor pivot. */
@@ -37,7 +39,7 @@ static void find_circle(sampler *s) {
     center[0] = es_middle(cluster, 0);
     center[1] = es_middle(cluster, 1);
     double radius = 0;
-    s->rough_distance = INFINITY;
+    s->rough_distance = 1 / s->work->op->slope;
     for (size_t i = 0; i < s->active.count; i++) {
         const es_basis *basis = &s->work->op->bases[s->active.bases[i]];
         double dx = basis->x - center[0];
@@ -233,7 +235,7 @@ static void add_samples(const sampler *s, const es_entries *entries, size_t i, i
     samples.parts = entries->width * c;
     for (int kind = 0; kind < ES_KIND_COUNT; kind++) {
         es_sketch *sketch = &s->sketches->of[kind];
-        samples.accuracy = accuracy_at(op, kind == ES_VALUE_KIND ? rough : distance);
+        samples.accuracy = accuracy_at(op, kind == ES_VALUE_KIND ? VALUE_MARGIN * rough : distance);
         if (sketch->columns) {
             s->sketches->kernels->add(sketch, &samples, s->spare);
         }

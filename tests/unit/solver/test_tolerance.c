@@ -105,6 +105,18 @@ TEST(specks_beside_a_large_body) {
     sweep(model_of(bodies, COUNT(bodies)));
 }
 
+/* The stiffer the body, the more its tractions magnify errors in the elements' rows. */
+TEST(a_stiff_spline_beside_a_hole) {
+    double points[] = {0.86, 0.11, -0.43, 0.47, -0.68, -0.33, 0.29, -0.61};
+    es_body bodies[] = {{{.type = ES_SPLINE, .point_count = COUNT(points) / 2, .points = points},
+                         {.density = 7.13, .lambda = 682, .mu = 48.7},
+                         254},
+                        disc_body(2.05, 0, 1, cavity, 216)};
+    es_model model = model_of(bodies, COUNT(bodies));
+    model.omega = 0.8;
+    sweep(model);
+}
+
 /* These scatter next to nothing, so a Schur complement onto their skeletons would not exist. */
 TEST(many_bodies_of_the_backgrounds_material) {
     sweep_grid(&host, 1);
@@ -151,6 +163,7 @@ int main(void) {
         cmocka_unit_test(a_high_frequency_and_a_great_contrast),
         cmocka_unit_test(many_bodies_of_many_kinds),
         cmocka_unit_test(specks_beside_a_large_body),
+        cmocka_unit_test(a_stiff_spline_beside_a_hole),
         cmocka_unit_test(many_bodies_of_the_backgrounds_material),
         cmocka_unit_test(the_papers_ranks),
         cmocka_unit_test(a_tolerance_that_rounding_forbids_gets_a_warning),

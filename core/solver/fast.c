@@ -86,6 +86,8 @@ static es_fast_cost measure(const es_work *work, const es_tree *tree, int thread
         cost.seconds += effort * (double)(n * n) * (3e-8 + 6e-11 * (double)n);
     }
     cost.passing = es_min_size((size_t)threads * largest, all) + (size_t)threads * ES_SCRATCH_BYTES;
+    cost.passing +=
+        cost.has_lean ? tree->clusters[tree->cluster_count - 1].end * sizeof(double) : 0;
     return cost;
 }
 
@@ -144,7 +146,7 @@ static size_t leaves_at_a_time(const es_tree *tree, int threads) {
     return es_min_size(tree->leaf_count / (16 * (size_t)threads) + 1, 64);
 }
 
-static void eliminate(const es_work *work, es_fast *fast) {
+static void eliminate(es_work *work, es_fast *fast) {
     es_run *run = work->run;
     const es_tree *tree = &fast->tree;
     es_fast_cost bytes = measure(work, tree, run->threads);
@@ -155,7 +157,8 @@ static void eliminate(const es_work *work, es_fast *fast) {
     }
     fast->factors = es_alloc(bytes.factors, 1);
     atomic_int *arrivals = es_alloc_zero(tree->cluster_count, sizeof *arrivals);
-    if (fast->factors && arrivals) {
+    work->constants = es_alloc(fast->has_lean ? work->op->basis_count : 0, sizeof(double));
+    if (fast->factors && arrivals && work->constants) {
         place_factors(work, fast);
         es_run_phase(run, "factoring", bytes.factors);
 
@@ -172,6 +175,7 @@ static void eliminate(const es_work *work, es_fast *fast) {
         es_run_fail(run, ES_NO_MEMORY);
     }
     free(arrivals);
+    free(work->constants);
 }
 
 es_status es_fast_factor(const es_operator *op, size_t rank, es_run *run, es_fast *fast) {

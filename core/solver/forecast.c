@@ -99,7 +99,7 @@ static void guess_traits(const es_operator *op, const es_tree *tree, es_cluster 
         !cluster->is_joint && cluster->parent >= 0 && cluster->reach < 0.8 * group->size;
     cluster->is_standing = cluster->passes_waves && group->is_lossless;
     cluster->has_real_columns = cluster->is_joint && group->is_lossless;
-    cluster->is_lean = es_may_be_lean(op, cluster);
+    es_choose_storage(op, cluster);
 }
 
 static contents size_cluster(const es_operator *op, const es_tree *tree, es_cluster *cluster,

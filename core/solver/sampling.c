@@ -290,7 +290,7 @@ bool es_sample_cluster(const es_work *work, const es_tree *tree, es_cluster *clu
     cluster->passes_waves = s.proxies.passes_waves;
     cluster->is_standing = s.proxies.is_standing;
     cluster->has_real_columns = cluster->is_joint && s.proxies.is_lossless;
-    cluster->is_lean = es_may_be_lean(work->op, cluster);
+    es_choose_storage(work->op, cluster);
     const double *weights = list_near(&s) ? measure(&s) : NULL;
     if (!weights || !start_sketches(&s, weights)) {
         return false;

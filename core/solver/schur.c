@@ -34,8 +34,16 @@ static size_t forward_size(const parts *p) {
                              : p->r * (p->s + p->r);
 }
 
+static es_rounded rounded_of(const es_work *work, const es_cluster *cluster, const parts *p) {
+    return (es_rounded){p->r, p->s * p->e.width, work->components * p->e.width, cluster->factor};
+}
+
 size_t es_schur_size(const es_work *work, const es_cluster *cluster) {
     parts p = shape_of(work, cluster);
+    if (cluster->is_rounded) {
+        es_rounded rounded = rounded_of(work, cluster, &p);
+        return es_rounded_bytes(&rounded) / sizeof(es_complex) + 1;
+    }
     return response_size(&p) + (cluster->is_lean ? 0 : forward_size(&p));
 }
 
@@ -114,6 +122,29 @@ static void eliminate_symmetric(const es_work *work, const es_cluster *cluster, 
     es_subtract_symmetric(work->run, x_rs, p->e, summary);
 }
 
+/* The skeleton takes on the constants of the dropped nodes, as it does their unknowns. */
+static void keep_rounded(const es_work *work, const es_cluster *cluster, const parts *p) {
+    es_rounded rounded = rounded_of(work, cluster, p);
+    size_t kept = cluster->kept_of[ES_DERIVATIVE_KIND];
+    double *constants =
+        es_work_take(work, kept + 4 * (rounded.columns + ES_MOST_PERIOD), sizeof *constants);
+    if (!constants) {
+        return;
+    }
+    for (size_t i = 0; i < cluster->count && es_is_leaf(cluster); i++) {
+        work->constants[cluster->bases[i]] = work->op->bases[cluster->bases[i]].weight;
+    }
+    for (size_t j = 0; j < kept; j++) {
+        constants[j] = work->constants[cluster->bases[j]];
+        for (size_t i = 0; i < cluster->dropped_of[ES_DERIVATIVE_KIND]; i++) {
+            constants[j] += cluster->interpolation[ES_DERIVATIVE_KIND][i * kept + j] *
+                            work->constants[cluster->bases[cluster->kept + i]];
+        }
+        work->constants[cluster->bases[j]] = constants[j];
+    }
+    work->rounding->round((const double *)p->e.data, constants, kept, &rounded, constants + kept);
+}
+
 void es_schur_eliminate(const es_work *work, const es_cluster *cluster,
                         const es_cluster *const children[2], es_part summary_part) {
     parts p = shape_of(work, cluster);
@@ -123,7 +154,8 @@ void es_schur_eliminate(const es_work *work, const es_cluster *cluster,
     es_view summary = part == summary_part ? es_view_in(cluster->summary, p.s, p.s, p.e.width)
                                            : es_work_matrix_of(work, part, p.s, p.s);
     es_view front = es_work_matrix_of(work, part, p.s + p.r, p.s + p.r);
-    if (!forward || !summary.data || !front.data ||
+    p.e = cluster->is_rounded ? es_work_matrix_of(work, part, p.r, p.s) : p.e;
+    if (!forward || !p.e.data || !summary.data || !front.data ||
         !es_assemble_front(work, cluster, children, front)) {
         return;
     }
@@ -131,6 +163,9 @@ void es_schur_eliminate(const es_work *work, const es_cluster *cluster,
     interpolate(work, cluster, front, ES_PLAIN);
     (work->is_symmetric ? eliminate_symmetric : eliminate_general)(work, cluster, &p, front,
                                                                    summary);
+    if (cluster->is_rounded && es_run_status(work->run) == ES_OK) {
+        keep_rounded(work, cluster, &p);
+    }
     if (part != summary_part && es_run_status(work->run) == ES_OK) {
         es_add_radiation(work, es_skeleton(cluster), summary,
                          es_view_of(cluster->summary, p.s, p.s));
@@ -166,8 +201,13 @@ void es_schur_backward(const es_work *work, const es_cluster *cluster, bool load
                        es_view vectors) {
     parts p = shape_of(work, cluster);
     es_view rows = es_work_matrix(work, p.s + p.r, vectors.columns);
-    if (!rows.data || p.r == 0) {
+    p.e = cluster->is_rounded ? es_work_view(work, p.r, p.s, p.e.width) : p.e;
+    if (!rows.data || !p.e.data || p.r == 0) {
         return;
+    }
+    if (cluster->is_rounded) {
+        es_rounded rounded = rounded_of(work, cluster, &p);
+        work->rounding->expand(&rounded, (double *)p.e.data);
     }
     es_view dropped = es_rows(rows, p.s, p.r);
     es_gather(work, vectors, loaded ? es_active(cluster) : es_skeleton(cluster), rows);

@@ -24,7 +24,7 @@ static bool list_active(chooser *c, const es_tree *tree) {
     size_t n = parts[0].count + parts[1].count;
     cluster->count = n;
     cluster->kept = 0;
-    cluster->passes_waves = cluster->is_standing = cluster->is_lean = false;
+    cluster->passes_waves = cluster->is_standing = cluster->is_lean = cluster->is_rounded = false;
     for (int kind = 0; kind < ES_KIND_COUNT; kind++) {
         cluster->kept_of[kind] = cluster->dropped_of[kind] = 0;
     }

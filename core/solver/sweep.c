@@ -27,7 +27,7 @@ static bool has_source_within_reach(const es_loads *loads, const es_cluster *clu
 static void sweep_afresh(const sweep *s, const es_cluster *stored, es_cluster *copy) {
     const es_work *work = s->work;
     *copy = *stored;
-    copy->is_lean = false;
+    copy->is_lean = copy->is_rounded = false;
     size_t rank = work->components * copy->kept;
     copy->summary = es_work_matrix(work, rank, rank).data;
     es_scratch *scratch = es_scratch_mine(work->scratches);

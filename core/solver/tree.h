@@ -16,6 +16,8 @@
 
 /* A proxy circle's radius, over its cluster's. */
 #define ES_PROXY_RATIO 1.75
+/* Measured, with a margin of three: what rounding a cluster costs the tractions, for each basis. */
+#define ES_ROUNDING_ERROR 2e-10
 
 typedef struct {
     int32_t parent, children[2]; /* -1 for none */
@@ -31,8 +33,9 @@ typedef struct {
      *   then standing: it works with the standing part alone, and the highest such cluster adds the
      *   rest to its summary.
      * - It is lean if it passes waves and is so small that a source is seldom within reach. It then
-     *   keeps nothing for the forward sweep, and is eliminated again when one is. */
-    bool passes_waves, is_standing, is_lean;
+     *   keeps nothing for the forward sweep, and is eliminated again when one is.
+     * - A lean one is rounded (rounded.h) if the tolerance allows. */
+    bool passes_waves, is_standing, is_lean, is_rounded;
     double reach; /* from its middle, around its proxy circle and those below it */
 
     size_t count, kept; /* active bases, and those of the skeleton */
@@ -101,9 +104,11 @@ static inline double es_distance_to(const es_cluster *cluster, const double poin
 }
 
 /* The limit on its share of the bases bounds what one close source can cost. */
-static inline bool es_may_be_lean(const es_operator *op, const es_cluster *cluster) {
-    return cluster->passes_waves && cluster->reach < op->rare_distance &&
-           256 * (cluster->end - cluster->begin) <= op->basis_count;
+static inline void es_choose_storage(const es_operator *op, es_cluster *cluster) {
+    size_t bases = cluster->end - cluster->begin;
+    cluster->is_lean = cluster->passes_waves && cluster->reach < op->rare_distance &&
+                       256 * bases <= op->basis_count;
+    cluster->is_rounded = cluster->is_lean && ES_ROUNDING_ERROR * (double)bases <= op->tolerance;
 }
 
 static inline es_part es_part_of(const es_cluster *cluster) {

@@ -9,13 +9,17 @@ enum { TASK_ROWS = 64, TASK_ENTRIES = 16384 };
 ES_DECLARE_VERSIONS(es_stream_kernels, es_stream_kernels);
 static const es_stream_kernels *const versions[] = ES_VERSIONS(es_stream_kernels);
 
+ES_DECLARE_VERSIONS(es_rounded_kernels, es_rounded_kernels);
+static const es_rounded_kernels *const rounding_versions[] = ES_VERSIONS(es_rounded_kernels);
+
 es_work es_work_create(const es_operator *op, es_run *run) {
     return (es_work){.op = op,
                      .run = run,
                      .scratches = es_scratch_create(run->threads),
                      .components = op->components,
                      .is_symmetric = op->is_symmetric,
-                     .streams = versions[op->instruction_set]};
+                     .streams = versions[op->instruction_set],
+                     .rounding = rounding_versions[op->instruction_set]};
 }
 
 void *es_work_take(const es_work *work, size_t count, size_t size) {

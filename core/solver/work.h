@@ -3,6 +3,7 @@
 #define ES_WORK_H
 
 #include "solver/operator.h"
+#include "solver/rounded.h"
 #include "solver/stream.h"
 
 typedef struct {
@@ -12,6 +13,10 @@ typedef struct {
     size_t components;
     bool is_symmetric;
     const es_stream_kernels *streams;
+    const es_rounded_kernels *rounding;
+    /* While rounded clusters are eliminated: each active basis's value under a unit displacement.
+     */
+    double *constants;
 } es_work;
 
 /* The caller destroys the scratches, which are NULL if memory ran out. */

@@ -8,6 +8,7 @@
 enum { TILE = 16, STRIP = 32, PANEL = 128, TASK_WORK = 1 << 22 };
 
 static const es_complex one = 1;
+static const es_complex minus_one = -1;
 
 void es_clear(es_view view) {
     for (size_t i = 0; i < view.rows; i++) {
@@ -109,32 +110,22 @@ void es_subtract_symmetric(es_run *run, es_view a, es_view b, es_view c) {
     }
 }
 
-/* x = x t^-1 or t^-1 x in LAPACK's view, for the unit lower or the upper triangle of t. */
-static void solve_triangle(CBLAS_SIDE side, CBLAS_UPLO half, es_view t, es_view x) {
-    CBLAS_DIAG diagonal = half == CblasLower ? CblasUnit : CblasNonUnit;
-    if (t.width == 1) {
-        cblas_dtrsm(CblasColMajor, side, half, CblasNoTrans, diagonal, (int)(x.columns * x.width),
-                    (int)x.rows, 1, (double *)t.data, (int)t.stride, (double *)x.data,
-                    (int)(x.stride * x.width));
-    } else {
-        cblas_ztrsm(CblasColMajor, side, half, CblasNoTrans, diagonal, (int)x.columns, (int)x.rows,
-                    &one, t.data, (int)t.stride, x.data, (int)x.stride);
-    }
-}
-
 void es_solve_upper(es_view u, es_view x) {
-    solve_triangle(CblasLeft, CblasUpper, u, x);
+    if (u.width == 1) {
+        cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit,
+                    (int)x.columns, (int)x.rows, 1, (double *)u.data, (int)u.stride,
+                    (double *)x.data, (int)x.stride);
+    } else {
+        cblas_ztrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit,
+                    (int)x.columns, (int)x.rows, &one, u.data, (int)u.stride, x.data,
+                    (int)x.stride);
+    }
 }
 
 /* Factors `width` columns of LAPACK's view, from the diagonal entry `first` down. */
 static void factor_panel(es_run *run, es_view a, size_t first, size_t width, int *pivots) {
-    double *corner = es_numbers(a, first, first);
-    int height = (int)(a.rows - first);
-    lapack_int info =
-        a.width == 1 ? LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, height, (int)width, corner,
-                                           (int)a.stride, pivots + first)
-                     : LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, height, (int)width,
-                                           (es_complex *)corner, (int)a.stride, pivots + first);
+    lapack_int info = LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, (int)(a.rows - first), (int)width,
+                                          es_row(a, first) + first, (int)a.stride, pivots + first);
     es_run_fail(run, info == 0 ? ES_OK : ES_NUMERICAL);
     for (size_t i = first; i < first + width; i++) {
         pivots[i] += (int)first;
@@ -143,24 +134,23 @@ static void factor_panel(es_run *run, es_view a, size_t first, size_t width, int
 
 static void swap_in_panel(es_run *run, es_view a, size_t panel, size_t first, size_t last,
                           const int *pivots) {
-    int count = (int)es_min_size(PANEL, a.rows - panel);
     lapack_int info =
-        a.width == 1 ? LAPACKE_dlaswp_work(LAPACK_COL_MAJOR, count, es_numbers(a, panel, 0),
-                                           (int)a.stride, (int)first + 1, (int)last, pivots, 1)
-                     : LAPACKE_zlaswp_work(LAPACK_COL_MAJOR, count, es_row(a, panel), (int)a.stride,
-                                           (int)first + 1, (int)last, pivots, 1);
+        LAPACKE_zlaswp_work(LAPACK_COL_MAJOR, (int)es_min_size(PANEL, a.rows - panel),
+                            es_row(a, panel), (int)a.stride, (int)first + 1, (int)last, pivots, 1);
     es_run_fail(run, info == 0 ? ES_OK : ES_NUMERICAL);
 }
 
 static void update_panel(es_run *run, es_view a, size_t done, size_t panel, const int *pivots) {
-    es_view factored = es_rows(a, done, PANEL);
-    es_view own = es_rows(a, panel, es_min_size(PANEL, a.rows - panel));
-    es_view top = es_columns(own, done, PANEL);
-    size_t rest = a.rows - done - PANEL;
+    int width = (int)es_min_size(PANEL, a.rows - panel);
+    int stride = (int)a.stride;
+    es_complex *diagonal = es_row(a, done) + done;
+    es_complex *top = es_row(a, panel) + done;
     swap_in_panel(run, a, panel, done, done + PANEL, pivots);
-    solve_triangle(CblasLeft, CblasLower, es_columns(factored, done, PANEL), top);
-    multiply_serially(-1, ES_PLAIN, top, es_columns(factored, done + PANEL, rest), 1,
-                      es_columns(own, done + PANEL, rest));
+    cblas_ztrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasUnit, PANEL, width, &one,
+                diagonal, stride, top, stride);
+    cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, (int)(a.rows - done - PANEL), width,
+                PANEL, &minus_one, diagonal + PANEL, stride, top, stride, &one, top + PANEL,
+                stride);
 }
 
 size_t es_lu_work(size_t n) {
@@ -201,14 +191,16 @@ void es_lu_factor(es_run *run, es_view a, int *pivots, bool reports) {
 
 static void solve_serially(es_view lu, const int *pivots, es_view x) {
     int n = (int)lu.rows;
-    if (lu.width == 2 && x.columns == 1 && x.stride == 1) {
+    if (x.columns == 1 && x.stride == 1) {
         cblas_ztrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, n, lu.data, (int)lu.stride,
                     x.data, 1);
         cblas_ztrsv(CblasColMajor, CblasLower, CblasTrans, CblasUnit, n, lu.data, (int)lu.stride,
                     x.data, 1);
     } else {
-        solve_triangle(CblasRight, CblasUpper, lu, x);
-        solve_triangle(CblasRight, CblasLower, lu, x);
+        cblas_ztrsm(CblasColMajor, CblasRight, CblasUpper, CblasNoTrans, CblasNonUnit,
+                    (int)x.columns, n, &one, lu.data, (int)lu.stride, x.data, (int)x.stride);
+        cblas_ztrsm(CblasColMajor, CblasRight, CblasLower, CblasNoTrans, CblasUnit, (int)x.columns,
+                    n, &one, lu.data, (int)lu.stride, x.data, (int)x.stride);
     }
     for (size_t i = lu.rows; i-- > 0;) {
         es_swap_rows(x, i, (size_t)pivots[i] - 1);

@@ -55,8 +55,8 @@ void es_multiply(es_run *run, double alpha, es_form form, es_view a, es_view b, 
 /* c -= a^T b, where c and that product are symmetric. */
 void es_subtract_symmetric(es_run *run, es_view a, es_view b, es_view c);
 
-/* LU with partial pivoting, in place; a zero pivot fails the run. If it `reports`, it advances the
- * run by es_lu_work in all. */
+/* Complex LU with partial pivoting, in place; a zero pivot fails the run. If it `reports`, it
+ * advances the run by es_lu_work in all. */
 void es_lu_factor(es_run *run, es_view a, int *pivots, bool reports);
 size_t es_lu_work(size_t n);
 

@@ -1,6 +1,6 @@
 /* The factor is E = X_rr^-1 X_rs and then, unless the cluster is lean, what the forward sweep
- * needs: X_sr and the LU of X_rr in general, the LU alone if the front is real, and L D L^T
- * (symmetric.h) if it is complex symmetric. */
+ * needs: L D L^T of X_rr (symmetric.h) if the matrix is symmetric, and else the LU of X_rr, and
+ * X_sr. */
 #include "solver/schur.h"
 
 #include "solver/front.h"
@@ -10,14 +10,13 @@
 
 typedef struct {
     size_t s, r;
-    bool has_ldl;
     es_view e, x_sr, lu;
     es_symmetric ldl;
 } parts;
 
 static parts shape_of(const es_work *work, const es_cluster *cluster) {
     size_t width = es_entry_width(work->is_symmetric, es_part_of(cluster));
-    parts p = {.s = work->components * cluster->kept, .has_ldl = work->is_symmetric && width == 2};
+    parts p = {.s = work->components * cluster->kept};
     p.r = work->components * cluster->count - p.s;
     p.e = es_view_in(cluster->factor, p.r, p.s, width);
     return p;
@@ -28,10 +27,8 @@ static size_t response_size(const parts *p) {
     return (p->r * p->s * p->e.width + 1) / 2;
 }
 
-static size_t forward_size(const parts *p) {
-    return p->has_ldl        ? es_symmetric_size(p->r)
-           : p->e.width == 1 ? (p->r * p->r + 1) / 2
-                             : p->r * (p->s + p->r);
+static size_t forward_size(const es_work *work, const parts *p) {
+    return work->is_symmetric ? es_symmetric_size(p->r, p->e.width) : p->r * (p->s + p->r);
 }
 
 static es_rounded rounded_of(const es_work *work, const es_cluster *cluster, const parts *p) {
@@ -44,13 +41,15 @@ size_t es_schur_size(const es_work *work, const es_cluster *cluster) {
         es_rounded rounded = rounded_of(work, cluster, &p);
         return es_rounded_bytes(&rounded) / sizeof(es_complex) + 1;
     }
-    return response_size(&p) + (cluster->is_lean ? 0 : forward_size(&p));
+    return response_size(&p) + (cluster->is_lean ? 0 : forward_size(work, &p));
 }
 
-static void place_forward(const es_cluster *cluster, es_complex *memory, parts *p) {
-    p->ldl = (es_symmetric){p->r, memory, cluster->pivots};
-    p->lu = es_view_in(memory, p->r, p->r, p->e.width);
-    if (!p->has_ldl && p->e.width == 2) {
+static void place_forward(const es_work *work, const es_cluster *cluster, es_complex *memory,
+                          parts *p) {
+    if (work->is_symmetric) {
+        p->ldl = (es_symmetric){p->r, p->e.width, memory, cluster->pivots};
+    } else {
+        p->lu = es_view_of(memory, p->r, p->r);
         p->x_sr = es_view_of(memory + p->r * p->r, p->s, p->r);
     }
 }
@@ -109,17 +108,8 @@ static void eliminate_symmetric(const es_work *work, const es_cluster *cluster, 
     es_transpose(dropped, turned);
     interpolate(work, cluster, turned, ES_PLAIN);
     es_copy(es_columns(es_rows(front, 0, p->s), 0, p->s), summary);
-    es_view x_rr = es_rows(turned, p->s, p->r);
-    es_view x_rs = es_columns(dropped, 0, p->s);
-    if (p->has_ldl) {
-        es_symmetric_eliminate(work, x_rr, x_rs, &p->ldl, p->e, summary);
-        return;
-    }
-    es_copy(x_rr, p->lu);
-    es_copy(x_rs, p->e);
-    es_lu_factor(work->run, p->lu, cluster->pivots, false);
-    es_lu_solve(work->run, p->lu, cluster->pivots, p->e);
-    es_subtract_symmetric(work->run, x_rs, p->e, summary);
+    es_symmetric_eliminate(work, es_rows(turned, p->s, p->r), es_columns(dropped, 0, p->s), &p->ldl,
+                           p->e, summary);
 }
 
 /* The skeleton takes on the constants of the dropped nodes, as it does their unknowns. */
@@ -149,8 +139,9 @@ void es_schur_eliminate(const es_work *work, const es_cluster *cluster,
                         const es_cluster *const children[2], es_part summary_part) {
     parts p = shape_of(work, cluster);
     es_part part = es_part_of(cluster);
-    es_complex *forward = cluster->is_lean ? es_work_take(work, forward_size(&p), sizeof *forward)
-                                           : cluster->factor + response_size(&p);
+    es_complex *forward = cluster->is_lean
+                              ? es_work_take(work, forward_size(work, &p), sizeof *forward)
+                              : cluster->factor + response_size(&p);
     es_view summary = part == summary_part ? es_view_in(cluster->summary, p.s, p.s, p.e.width)
                                            : es_work_matrix_of(work, part, p.s, p.s);
     es_view front = es_work_matrix_of(work, part, p.s + p.r, p.s + p.r);
@@ -159,7 +150,7 @@ void es_schur_eliminate(const es_work *work, const es_cluster *cluster,
         !es_assemble_front(work, cluster, children, front)) {
         return;
     }
-    place_forward(cluster, forward, &p);
+    place_forward(work, cluster, forward, &p);
     interpolate(work, cluster, front, ES_PLAIN);
     (work->is_symmetric ? eliminate_symmetric : eliminate_general)(work, cluster, &p, front,
                                                                    summary);
@@ -174,7 +165,7 @@ void es_schur_eliminate(const es_work *work, const es_cluster *cluster,
 
 void es_schur_forward(const es_work *work, const es_cluster *cluster, es_view vectors) {
     parts p = shape_of(work, cluster);
-    place_forward(cluster, cluster->factor + response_size(&p), &p);
+    place_forward(work, cluster, cluster->factor + response_size(&p), &p);
     es_view rows = es_work_matrix(work, p.s + p.r, vectors.columns);
     if (!rows.data || p.r == 0) {
         return;
@@ -185,13 +176,9 @@ void es_schur_forward(const es_work *work, const es_cluster *cluster, es_view ve
     interpolate(work, cluster, rows, ES_PLAIN);
     if (work->is_symmetric) {
         es_work_subtract(work, ES_TRANSPOSED, p.e, dropped, kept);
-    }
-    if (p.has_ldl) {
         es_symmetric_solve(work, &p.ldl, dropped);
     } else {
         es_lu_solve(work->run, p.lu, cluster->pivots, dropped);
-    }
-    if (!work->is_symmetric) {
         es_work_subtract(work, ES_PLAIN, p.x_sr, dropped, kept);
     }
     es_scatter(work, rows, es_active(cluster), vectors);

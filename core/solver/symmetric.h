@@ -1,19 +1,22 @@
-/* The factorization P L D L^T P^T of a complex symmetric block, with rook pivoting, kept packed. */
+/* The factorization P L D L^T P^T of a real or complex symmetric block, with rook pivoting, kept
+ * packed. An LU would not do: its rounding makes the Schur complement unsymmetric, by as much as
+ * the square of block^-1 coupling, and only half of that complement is kept. */
 #ifndef ES_SYMMETRIC_H
 #define ES_SYMMETRIC_H
 
 #include "solver/work.h"
 
-/* `data` holds the rows of L up to its diagonal, then the diagonal of D^-1 and its subdiagonal.
- * `pivots` are LAPACK's. */
+/* `data` holds the diagonal of D^-1 and its subdiagonal, then the rows of L up to its diagonal,
+ * with entries `width` wide. `pivots` are LAPACK's. */
 typedef struct {
-    size_t n;
+    size_t n, width;
     es_complex *data;
     int *pivots;
 } es_symmetric;
 
-static inline size_t es_symmetric_size(size_t n) {
-    return n * (n + 1) / 2 + n;
+/* In complex numbers. */
+static inline size_t es_symmetric_size(size_t n, size_t width) {
+    return 2 * n + (n * n * width + 3) / 4;
 }
 
 /* Factors `block` into *factor, sets e = block^-1 coupling, and takes

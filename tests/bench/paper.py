@@ -7,7 +7,7 @@ import numpy as np
 from rig import CIRCLE, FORMULATIONS, SHAPES, SQUARE, job, joined, relative, show, waves
 
 CASES = list(itertools.product(SHAPES.items(), FORMULATIONS))
-LARGEST_DENSE = 800
+LARGEST_DENSE = 1600
 
 
 def reference(daemon, shape, elements, omega=4, density=2, **solver):
@@ -20,7 +20,7 @@ def ranks(rig):
     """Error against the dense solver for ranks 10 to 40"""
     curves = {}
     with rig.daemon() as daemon:
-        for ((name, shape), form), elements in itertools.product(CASES, (400, 800, 3200, 12800)):
+        for ((name, shape), form), elements in itertools.product(CASES, (400, 1600, 3200, 12800)):
             wanted, errors = reference(daemon, shape, elements, formulation=form), {}
             for rank in (10, 20, 30, 40):
                 arrays = daemon.solve(job(shape, elements, formulation=form, rank=rank))[1]
@@ -65,7 +65,7 @@ def densities(rig):
     with rig.daemon() as daemon:
         for ((name, shape), form), (omega, elements) in itertools.product(CASES, ((4, 3200), (8, 6400))):
             times, errors = [], []
-            for density in (0.1, 0.3, 1, 3, 10):
+            for density in np.geomspace(0.1, 10, 21).tolist():
                 figures, arrays = daemon.solve(job(shape, elements, omega, density, formulation=form, rank=30))
                 times.append(figures["seconds"])
                 errors.append(relative(joined(arrays, omega), reference(daemon, shape, elements, omega, density, formulation=form)))

@@ -64,15 +64,18 @@ def irregular(rig):
 
 
 def threads(rig):
-    """One thread against two, at 409,600 unknowns"""
-    seconds = {}
-    for count in (1, 2):
+    """One thread against two, and the serial share"""
+    def timed(count, elements):
         # Idle threads then sleep, so that unused processor time shows the serial share.
         with mock.patch.dict(os.environ, OMP_WAIT_POLICY="passive"), rig.daemon("--threads", str(count)) as daemon:
-            seconds[count] = daemon.run(job(CIRCLE, LARGEST // 4))["seconds"]
+            run = daemon.run(job(CIRCLE, elements))
             busy = daemon.cpu_seconds().sum()
-    show("threads", one=seconds[1], two=seconds[2], serial_percent=100 * (2 * seconds[2] - busy) / busy)
-    rig.target("two threads' speed / one's", seconds[1] / seconds[2], least=1.75)
+        serial = {"serial_percent": 100 * (2 * run["seconds"] - busy) / busy} if count == 2 else {}
+        show(f"{count} at {run['dofs']} unknowns", seconds=run["seconds"], **serial)
+        return run["seconds"]
+
+    rig.target("two threads' speed / one's", timed(1, LARGEST // 4) / timed(2, LARGEST // 4), least=1.75)
+    timed(2, LARGEST)
 
 
 def reuse(rig):

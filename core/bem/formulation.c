@@ -129,6 +129,30 @@ double es_traction_noise(const es_equations *equations) {
     return DISPLACEMENT_NOISE * sqrt(sum / (double)mesh->element_count);
 }
 
+/* Measured at the tips of needles, against the spread of element lengths. Without the symmetric
+ * formulation, the traction there comes from the inner side's equation alone, and suffers more. */
+double es_noise_growth(const es_equations *equations) {
+    const es_mesh *mesh = equations->mesh;
+    double growth = 1;
+    for (size_t i = 0; i < mesh->outline_count; i++) {
+        const es_outline *outline = &mesh->outlines[i];
+        const es_interface *interface = &equations->interfaces[i];
+        double n = (double)outline->element_count;
+        double perimeter = 0;
+        double inverse_squares = 0;
+        for (size_t j = 0; j < outline->element_count; j++) {
+            es_segment segment = es_segment_of(mesh, outline->first_element + j);
+            double length = es_segment_length(&segment);
+            perimeter += length;
+            inverse_squares += 1 / (length * length);
+        }
+        double spread = sqrt(inverse_squares / n) * perimeter / n;
+        double power = interface->element[ES_OUTER] != 0 ? 0.3 : 0.9;
+        growth = es_has_traction(interface) ? fmax(growth, pow(spread, power)) : growth;
+    }
+    return growth;
+}
+
 void es_equations_free(es_equations *equations) {
     free(equations->interfaces);
     free(equations->stretches);

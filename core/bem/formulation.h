@@ -70,6 +70,9 @@ void es_equations_free(es_equations *equations);
 /* The root mean square of the rounding error in the tractions, in units of mu0 u / length. */
 double es_traction_noise(const es_equations *equations);
 
+/* How many times larger the fast solver may make that error: 1 on an even mesh. */
+double es_noise_growth(const es_equations *equations);
+
 static inline bool es_has_traction(const es_interface *interface) {
     return interface->region[ES_OUTER] >= 0 && interface->region[ES_INNER] >= 0;
 }

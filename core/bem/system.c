@@ -84,12 +84,12 @@ static void warn_of_lost_digits(const es_system *system, const es_solver_options
     }
     double noise = es_traction_noise(equations);
     double k = cabs(equations->scene->media[0].k_s);
-    double scaled_noise = noise / fmax(k, 1 / equations->size);
+    double scaled_noise = noise * es_noise_growth(equations) / fmax(k, 1 / equations->size);
     if (system->method == ES_FAST && options->rank == 0 && scaled_noise > options->tolerance) {
         es_warn(warnings,
                 "rounding may limit the tractions to a relative accuracy of %.0e, short of the "
                 "tolerance %.0e, because the elements are so short for this contrast in stiffness",
-                scaled_noise, options->tolerance);
+                fmin(scaled_noise, 1), options->tolerance);
     } else if (noise / k > POOR_ACCURACY) {
         es_warn(warnings,
                 "rounding may limit tractions and stresses to a relative accuracy of %.0e, because "

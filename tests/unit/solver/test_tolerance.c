@@ -77,6 +77,19 @@ TEST(a_thin_coating_and_a_thin_ellipse) {
     sweep(model_of(bodies, COUNT(bodies)));
 }
 
+/* Its two faces nearly cancel, so its fronts magnify any rounding that is not symmetric. */
+TEST(a_needle_of_low_contrast) {
+    enum { MANY = 480 };
+    double points[MANY][2];
+    for (int i = 0; i < MANY; i++) {
+        points[i][0] = cos(2 * M_PI * i / MANY);
+        points[i][1] = 1e-4 * sin(2 * M_PI * i / MANY);
+    }
+    es_body needle = polygon_body(points, (es_material){.density = 2, .lambda = 2.25, .mu = 1.125});
+    needle.elements = needle.shape.point_count = MANY;
+    sweep(model_of(&needle, 1));
+}
+
 TEST(a_high_frequency_and_a_great_contrast) {
     es_body disc = disc_body(0, 0, 1, (es_material){.density = 5, .lambda = 2e4, .mu = 1e4}, 300);
     es_model model = model_of(&disc, 1);
@@ -154,12 +167,35 @@ TEST(a_tolerance_that_rounding_forbids_gets_a_warning) {
     answer_free(&a);
 }
 
+TEST(the_tractions_at_a_needles_graded_tip_are_right_or_warned_of) {
+    es_body needle = {{.type = ES_ELLIPSE, .semi_axes = {1, 1e-4}}, stiff, 300};
+    es_model model = model_of(&needle, 1);
+    model.omega = 0.2;
+    for (size_t f = 0; f < COUNT(formulations); f++) {
+        model.solver.formulation = formulations[f];
+        model.solver.method = ES_DENSE;
+        answer dense = solve(&model, 2);
+        model.solver.method = ES_FAST;
+        answer fast = solve(&model, 2);
+        assert_true(dense.status == ES_OK && fast.status == ES_OK);
+        bool warned = false;
+        for (size_t i = 0; i < fast.info.warnings.count; i++) {
+            warned |= strstr(fast.info.warnings.messages[i], "short of the tolerance") != NULL;
+        }
+        size_t promised = warned ? fast.count / 2 : fast.count;
+        assert_at_most(difference(fast.values, dense.values, promised), 1e-6, "formulation %zu", f);
+        answer_free(&dense);
+        answer_free(&fast);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_even_square),
         cmocka_unit_test(a_square_with_elements_down_to_a_millionth),
         cmocka_unit_test(a_winding_outline_with_random_elements),
         cmocka_unit_test(a_thin_coating_and_a_thin_ellipse),
+        cmocka_unit_test(a_needle_of_low_contrast),
         cmocka_unit_test(a_high_frequency_and_a_great_contrast),
         cmocka_unit_test(many_bodies_of_many_kinds),
         cmocka_unit_test(specks_beside_a_large_body),
@@ -167,6 +203,7 @@ int main(void) {
         cmocka_unit_test(many_bodies_of_the_backgrounds_material),
         cmocka_unit_test(the_papers_ranks),
         cmocka_unit_test(a_tolerance_that_rounding_forbids_gets_a_warning),
+        cmocka_unit_test(the_tractions_at_a_needles_graded_tip_are_right_or_warned_of),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

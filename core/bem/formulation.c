@@ -147,7 +147,7 @@ double es_noise_growth(const es_equations *equations) {
             inverse_squares += 1 / (length * length);
         }
         double spread = sqrt(inverse_squares / n) * perimeter / n;
-        double power = interface->element[ES_OUTER] != 0 ? 0.3 : 0.9;
+        double power = interface->element[ES_OUTER] != 0 ? 0.3 : 0.8;
         growth = es_has_traction(interface) ? fmax(growth, pow(spread, power)) : growth;
     }
     return growth;

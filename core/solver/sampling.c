@@ -7,6 +7,8 @@ enum { OVERSAMPLING = 32, SMALL_BATCH = 64, LARGE_BATCH = 768, LARGE_CLUSTER = 2
 
 /* Measured: a joint cluster's errors are not smoothed away as a piece of outline's are. */
 #define JOINT_MARGIN 0.2
+/* And where it holds part of a group, they gather at the cut. */
+#define CUT_MARGIN 0.02
 /* Measured: on stiff bodies and uneven meshes, the value bases set the error in tractions. */
 #define VALUE_MARGIN 0.4
 /* rough_distance, in radii of the shortest value basis. */
@@ -29,6 +31,7 @@ typedef struct {
     /* An error in a value basis's row that varies from one basis to the next, as it does on an
      * uneven mesh, is amplified as if it acted over this distance, however far its source. */
     double rough_distance;
+    double joint_margin;
     es_sketches *sketches;
     double *spare;
 } sampler;
@@ -119,6 +122,20 @@ static bool list_near(sampler *s) {
         s->near[i] = found[order[i]];
     }
     return order != NULL;
+}
+
+static bool cuts_a_group(const sampler *s) {
+    const es_basis *bases = s->work->op->bases;
+    for (size_t i = 0; i < s->near_count; i++) {
+        int32_t group = bases[s->near[i]].group;
+        bool is_new = i == 0 || group != bases[s->near[i - 1]].group;
+        for (size_t j = 0; is_new && j < s->active.count; j++) {
+            if (bases[s->active.bases[j]].group == group) {
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 /* Sets near_distance, and returns the weights and then the demands of the active bases.
@@ -227,7 +244,7 @@ static void add_samples(const sampler *s, const es_entries *entries, size_t i, i
     double rough = distance < s->rough_distance ? distance : s->rough_distance;
     es_samples samples = {block + i * c * stride, c, stride, 1, accuracy_at(op, distance)};
     if (s->cluster->is_joint) {
-        samples.accuracy = accuracy_at(op, JOINT_MARGIN * fmin(distance, 1 / op->slope));
+        samples.accuracy = accuracy_at(op, s->joint_margin * fmin(distance, 1 / op->slope));
         samples.parts = entries->width / s->sketches->of[direction].width;
         s->sketches->kernels->add(&s->sketches->of[direction], &samples, s->spare);
         return;
@@ -295,6 +312,7 @@ bool es_sample_cluster(const es_work *work, const es_tree *tree, es_cluster *clu
     if (!weights || !start_sketches(&s, weights)) {
         return false;
     }
+    s.joint_margin = cluster->is_joint && cuts_a_group(&s) ? CUT_MARGIN : JOINT_MARGIN;
     for (size_t i = 0; i < s.proxies.count; i++) {
         add_samples(&s, &s.proxies.entries, i, 0, s.proxies.cluster_radius);
         if (!work->is_symmetric) {

@@ -11,8 +11,8 @@
 enum { POINT_ORDER = 4 };
 
 typedef struct {
-    const es_coupling *coupling;
     es_row_group group;
+    const es_coupling *coupling;
     es_segment x;
     es_wanted wanted;
 } row;

@@ -7,9 +7,9 @@ typedef struct {
 
 /* `parts` and `width` are constants in each copy of the code. */
 typedef struct {
+    side x, y;
     const es_coupling *coupling;
     const es_row_group *group;
-    side x, y;
     int parts;
     size_t width;
 } emitter;
@@ -98,7 +98,7 @@ ES_INLINE void emit_node_rows(const emitter *e, const es_moments moments[2], siz
                     c->to.reverse + row);
         }
     }
-    es_moments both = es_add_layers(&moments[0], &moments[1], e->parts);
+    es_moments both = es_add_layers(moments, 1, e->parts);
     es_block t_star = es_traction_layer(&both, x->normal, false, e->parts);
     if (forward) {
         scatter(e,
@@ -119,8 +119,7 @@ ES_INLINE void emit_element_rows(const emitter *e, const es_moments moments[4], 
     bool forward = c->to.forward && c->x->tests_elements;
     es_block whole = {0};
     for (int b = 0; b < 2; b++) {
-        es_moments both =
-            es_add_layers(&moments[b], e->group->is_point ? NULL : &moments[2 + b], e->parts);
+        es_moments both = es_add_layers(&moments[b], e->group->is_point ? 0 : 2, e->parts);
         es_block t = es_traction_layer(&both, y->normal, true, e->parts);
         es_block u = es_single_layer(&both, e->parts);
         whole = es_block_add(whole, u);
@@ -162,7 +161,7 @@ ES_INLINE void emit(const es_coupling *coupling, const es_row_group *g, const es
               es_load(q->test_traction + j),
               es_load(q->test_displacement + j),
               es_load(q->test_element + j)};
-    emitter e = {coupling, g, x, y, parts, width};
+    emitter e = {x, y, coupling, g, parts, width};
     for (size_t a = 0; a < ES_SHAPE_COUNT; a++) {
         if (p->slot[a][i] < 0) {
             continue;

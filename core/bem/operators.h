@@ -75,13 +75,14 @@ ES_INLINE es_block es_hypersingular(const es_moments *moments, es_cvec sum, es_c
     return block;
 }
 
-/* The moments of U and T for the sum of two shape functions; `b` may be NULL. */
-ES_INLINE es_moments es_add_layers(const es_moments *a, const es_moments *b, int parts) {
+/* The moments of U and T for the sum of two shape functions, a[0] and a[other], or for a[0] alone
+ * if `other` is 0. */
+ES_INLINE es_moments es_add_layers(const es_moments *a, int other, int parts) {
     es_moments sum;
     for (int part = 0; part < parts; part++) {
 #pragma GCC unroll 9
         for (int t = 0; t < ES_WA; t++) {
-            sum.of[part][t] = b ? a->of[part][t] + b->of[part][t] : a->of[part][t];
+            sum.of[part][t] = other ? a->of[part][t] + a[other].of[part][t] : a->of[part][t];
         }
     }
     return sum;

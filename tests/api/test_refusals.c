@@ -121,11 +121,11 @@ TEST(json_is_counted_before_it_is_built) {
 
 TEST(what_can_never_fit_is_refused_with_its_need) {
     start("--memory 256M");
-    const reply *refusal = post("/v1/jobs", disc(200000, 0, ""));
+    const reply *refusal = post("/v1/jobs", disc(450000, 0, ""));
     assert_status(refusal, 422);
     assert_contains(reply_text(refusal, "detail"), "GiB of memory");
     assert_contains(reply_text(refusal, "detail"), "256 MiB");
-    const reply *estimate = post("/v1/estimate", disc(200000, 0, ""));
+    const reply *estimate = post("/v1/estimate", disc(450000, 0, ""));
     assert_true(reply_number(estimate, "memory_bytes") > 256 << 20);
     assert_contains(estimate->body, "would be refused");
     refusal =

@@ -32,10 +32,15 @@ if host_machine.cpu_family() == 'x86_64'
     'avx512': ['-DES_LANES=8', '-mavx512f', '-mavx512dq', '-mfma', '-mprefer-vector-width=512'],
   }
 endif
+# Marking each inlined vector's scope would make the sanitized kernels several times slower.
+vector_args = ['-ffp-contract=fast']
+if 'address' in get_option('b_sanitize')
+  vector_args += '-fno-sanitize-address-use-after-scope'
+endif
 vector_libraries = []
 foreach name, flags : instruction_sets
   vector_libraries += static_library('kernel_' + name, vector_sources,
-    c_args: core_args + flags + ['-DES_ISA=' + name, '-ffp-contract=fast'],
+    c_args: core_args + flags + vector_args + ['-DES_ISA=' + name],
     include_directories: core_include, dependencies: core_deps, gnu_symbol_visibility: 'hidden')
 endforeach
 

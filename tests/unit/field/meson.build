@@ -3,6 +3,6 @@ foreach name, more : field_tests
   test('field_' + name,
     executable('test_field_' + name, 'test_' + name + '.c', more,
       dependencies: [core_internal_dep, series_dep, cmocka_dep]),
-    suite: name == 'rings' ? ['field', 'heavy'] : ['field'],
+    suite: name in ['rings', 'tree'] ? ['field', 'heavy'] : ['field'],
     protocol: 'tap', env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP'}, timeout: 300)
 endforeach

@@ -10,6 +10,6 @@ foreach name : ['refusals', 'faults', 'properties', 'cases', 'accuracy']
   test('model_' + name,
     executable('test_' + name, 'test_' + name + '.c', dependencies: model_test_deps,
       link_with: models_library, link_args: name == 'faults' ? wrapped_allocations : []),
-    suite: name in ['cases', 'accuracy'] ? ['model', 'heavy'] : ['model'],
+    suite: name in ['cases', 'accuracy', 'properties'] ? ['model', 'heavy'] : ['model'],
     protocol: 'tap', env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP'}, timeout: 300)
 endforeach

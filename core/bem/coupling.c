@@ -104,7 +104,7 @@ static bool is_far_from(const es_segment *x, const es_panels *y, int digits) {
         es_pairs pairs = pairs_at(x, &y->packs[column / ES_MAX_LANES], column % ES_MAX_LANES);
         least = es_min(least, es_reach_of(pairs.offset, pairs.x_edge, pairs.y_edge));
     }
-    return es_smallest(least) > 1 * digits * digits;
+    return es_smallest(least) > digits * digits;
 }
 
 static void begin_row(row *r, bool with_hypersingular) {

@@ -60,7 +60,7 @@ static void find_circle(sampler *s) {
 /* A cluster passes waves, or is standing, only if its children do. */
 static void inherit(sampler *s) {
     es_cluster *cluster = s->cluster;
-    s->proxies.passes_waves = s->proxies.is_standing = !cluster->is_joint && 1;
+    s->proxies.passes_waves = s->proxies.is_standing = !cluster->is_joint;
     cluster->reach = s->proxies.radius;
     for (int i = 0; i < 2 && !es_is_leaf(cluster); i++) {
         const es_cluster *child = &s->tree->clusters[cluster->children[i]];

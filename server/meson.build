@@ -3,7 +3,7 @@ server_include = include_directories('.')
 # Each folder adds to these.
 server_sources = []
 server_deps = [core_dep, dependency('threads'), dependency('jansson')]
-foreach folder : ['formats', 'job', 'store', 'work', 'cluster', 'http']
+foreach folder : ['formats', 'job', 'result', 'study', 'store', 'work', 'cluster', 'http']
   subdir(folder)
 endforeach
 

@@ -2,8 +2,8 @@
 #ifndef ES_BATCH_H
 #define ES_BATCH_H
 
-#include "job/part.h"
-#include "job/study.h"
+#include "result/part.h"
+#include "study/study.h"
 
 typedef struct {
     const es_job *job;

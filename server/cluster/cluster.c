@@ -2,7 +2,7 @@
 
 #include "cluster/spool.h"
 #include "cluster/tasks.h"
-#include "job/part.h"
+#include "result/part.h"
 
 #include <errno.h>
 #include <math.h>

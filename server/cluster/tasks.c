@@ -1,7 +1,7 @@
 #include "cluster/tasks.h"
 
 #include "cluster/spool.h"
-#include "job/part.h"
+#include "result/part.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -1,6 +1,6 @@
 /* Checks a job's geometry, and forecasts what the job will cost. */
 #include "job/internal.h"
-#include "job/pulse.h"
+#include "study/pulse.h"
 
 #include <time.h>
 

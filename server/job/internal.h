@@ -1,4 +1,4 @@
-/* What a job is made of. Only this folder looks inside. */
+/* What a job is made of. Only job/, result/ and study/ look inside. */
 #ifndef ES_JOB_INTERNAL_H
 #define ES_JOB_INTERNAL_H
 

@@ -1,6 +1,6 @@
 /* The top level of a job, and its outputs. */
 #include "job/internal.h"
-#include "job/pulse.h"
+#include "study/pulse.h"
 
 #include <ctype.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* A study's members run in lanes, side by side, and each is stored as it finishes. Their solvers
  * stay out of the cache, unless all members share the job's own. */
-#include "job/study.h"
+#include "study/study.h"
 #include "work/clock.h"
 #include "work/report.h"
 #include "work/task.h"

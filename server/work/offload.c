@@ -1,6 +1,6 @@
 /* Jobs that run on the cluster. They hold no worker until their parts are there to be collected. */
-#include "job/part.h"
-#include "job/study.h"
+#include "result/part.h"
+#include "study/study.h"
 #include "work/log.h"
 #include "work/task.h"
 

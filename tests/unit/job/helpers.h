@@ -2,8 +2,8 @@
 #ifndef JOB_HELPERS_H
 #define JOB_HELPERS_H
 
-#include "job/part.h"
-#include "job/study.h"
+#include "result/part.h"
+#include "study/study.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

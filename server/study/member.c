@@ -1,7 +1,7 @@
 /* Member I of a study has the sweep's value I / F and the pulse's frequency I % F, of F. */
 #include "job/internal.h"
-#include "job/pulse.h"
-#include "job/study.h"
+#include "study/pulse.h"
+#include "study/study.h"
 
 #include <complex.h>
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "job/part_index.h"
+#include "result/part_index.h"
 
 #include <stdio.h>
 

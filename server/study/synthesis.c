@@ -1,5 +1,5 @@
 /* Traces from spectra: one matrix product, taken a slab of times at a time. */
-#include "job/pulse.h"
+#include "study/pulse.h"
 
 #include <cblas.h>
 #include <complex.h>

@@ -1,4 +1,4 @@
-#include "job/waveform.h"
+#include "study/waveform.h"
 
 #include "job/internal.h"
 

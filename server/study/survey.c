@@ -1,6 +1,6 @@
 /* What a pulse's plan needs to know of the geometry. An arrival that is too early costs
  * frequencies; one that is too late would be wrong. */
-#include "job/pulse.h"
+#include "study/pulse.h"
 
 #include <math.h>
 

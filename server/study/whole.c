@@ -1,7 +1,7 @@
 /* A study's whole result, presented over its members' arrays. */
-#include "job/result.h"
+#include "study/whole.h"
 
-#include "job/pulse.h"
+#include "study/pulse.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,9 +1,9 @@
-/* The inside of a study's whole result, shared by result.c and traces.c. */
-#ifndef ES_JOB_RESULT_H
-#define ES_JOB_RESULT_H
+/* The inside of a study's whole result, shared by whole.c and traces.c. */
+#ifndef ES_WHOLE_H
+#define ES_WHOLE_H
 
 #include "job/internal.h"
-#include "job/study.h"
+#include "study/study.h"
 
 /* The traces last synthesized. A row is one point under one wave. */
 typedef struct {

@@ -1,6 +1,6 @@
 /* A pulse's traces and their error estimate, made from the members a block of rows at a time. */
-#include "job/pulse.h"
-#include "job/result.h"
+#include "study/pulse.h"
+#include "study/whole.h"
 
 #include <complex.h>
 #include <math.h>

@@ -1,8 +1,8 @@
 /* An array's size is known when it is declared, so it gets its place in the file at once, and
  * appends to different arrays, or to different parts of a spool, never meet. */
-#include "job/part.h"
+#include "result/part.h"
 
-#include "job/part_index.h"
+#include "result/part_index.h"
 
 #include <endian.h>
 #include <errno.h>

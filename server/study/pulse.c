@@ -13,9 +13,9 @@
  * A constant Q is not causal: U jumps across the imaginary axis. By the Abel-Plana formula, the sum
  * then lacks the integral up that axis of S U exp(-i omega t) / (1 + exp((|omega| - sigma) P)),
  * which a few more members supply. The traces are then those of real frequencies. */
-#include "job/pulse.h"
+#include "study/pulse.h"
 
-#include "job/waveform.h"
+#include "study/waveform.h"
 
 #include <complex.h>
 #include <math.h>

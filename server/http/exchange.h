@@ -43,6 +43,8 @@ typedef struct {
     es_problem failure;
 } es_upload;
 
+enum { ES_MOST_ARGUMENTS = 24 };
+
 struct es_exchange {
     es_http *http;
     es_service *service;
@@ -53,6 +55,7 @@ struct es_exchange {
     es_user user;
     double began;
     const es_route *route;
+    const char *known_arguments[ES_MOST_ARGUMENTS];
     es_upload body;
     es_handler *step;
     es_weight weight; /* of `step` */
@@ -154,7 +157,10 @@ void es_exchange_unwatch(es_exchange *exchange);
 /* ---- reply.c ---- */
 
 const char *es_header(const es_exchange *exchange, const char *name);
-const char *es_argument(const es_exchange *exchange, const char *name);
+
+/* `name` is a constant. An argument that no handler asks for is reported as unknown. */
+const char *es_argument(es_exchange *exchange, const char *name);
+void es_warn_of_unknown_arguments(es_exchange *exchange);
 int es_exchange_socket(const es_exchange *exchange);
 
 /* Leaves *value alone if the argument is absent. False if the reply has been set instead. */
@@ -188,8 +194,8 @@ json_t *es_memory_json(es_service *service);
 /* The job that the path names. False if the reply has been set instead. */
 bool es_find_job(es_exchange *exchange, es_record *record, es_progress *progress);
 
-es_handler es_post_job, es_get_job, es_list_jobs, es_get_request, es_cancel_job, es_delete_job,
-    es_post_estimate, es_get_result, es_get_events, es_list_solvers, es_get_solver,
+es_handler es_post_job, es_get_job, es_list_jobs, es_patch_job, es_get_request, es_cancel_job,
+    es_delete_job, es_post_estimate, es_get_result, es_get_events, es_list_solvers, es_get_solver,
     es_delete_solver, es_post_outlines, es_get_materials, es_get_status, es_get_health,
     es_get_metrics, es_get_asset;
 

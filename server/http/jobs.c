@@ -1,4 +1,4 @@
-/* The routes that submit, show, list, cancel and delete jobs. */
+/* The routes that submit, show, label, cancel and delete jobs. */
 #include "http/exchange.h"
 #include "work/clock.h"
 #include "work/report.h"
@@ -6,20 +6,32 @@
 #include <math.h>
 #include <string.h>
 
-enum { LONGEST_KEY = 255 };
+enum { LONGEST_KEY = 255, LARGEST_PATCH_BYTES = 64 << 10 };
+
+static json_t *expiry_json(const es_record *record) {
+    if (!record->is_temporary) {
+        return json_null();
+    }
+    return record->expires == floor(record->expires) ? json_integer((json_int_t)record->expires)
+                                                     : json_real(record->expires);
+}
 
 json_t *es_record_json(const es_record *record, es_progress progress) {
     json_t *report = record->report ? json_loads(record->report, 0, NULL) : NULL;
     json_t *warnings = json_object_get(report, "warnings");
+    bool has_run = record->state == ES_JOB_SUCCEEDED || record->state == ES_JOB_FAILED;
     json_t *json = json_pack(
-        "{ss so ss ss ss ss? so so so s{ss sf} so sO? sO?}", "id", record->id, "name",
-        es_text_json(record->name ? record->name : ""), "owner", record->owner, "status",
-        es_job_state_name(record->state), "solver_id", record->solver_id, "cache",
-        es_cache_use_name(record->cache), "created", es_time_json(record->created), "started",
-        es_time_json(record->started), "finished", es_time_json(record->finished), "progress",
-        "phase", progress.phase, "fraction", round(1e4 * fmin(progress.fraction, 1)) / 1e4,
-        "warnings", warnings ? json_incref(warnings) : json_array(), "error",
-        json_object_get(report, "error"), "stats", json_object_get(report, "stats"));
+        "{ss so so so ss ss ss ss? so so so s{ss sf} so sO? sO? sO?}", "id", record->id, "name",
+        es_text_json(record->name ? record->name : ""), "tags",
+        json_loads(record->tags ? record->tags : "[]", 0, NULL), "expires", expiry_json(record),
+        "owner", record->owner, "status", es_job_state_name(record->state), "solver_id",
+        record->solver_id, "cache", es_cache_use_name(record->cache), "created",
+        es_time_json(record->created), "started", es_time_json(record->started), "finished",
+        es_time_json(record->finished), "progress", "phase", progress.phase, "fraction",
+        round(1e4 * fmin(progress.fraction, 1)) / 1e4, "warnings",
+        warnings ? json_incref(warnings) : json_array(), "error", json_object_get(report, "error"),
+        "stats", json_object_get(report, "stats"), "version",
+        has_run ? json_object_get(report, "version") : NULL);
     json_decref(report);
     return json;
 }
@@ -129,53 +141,6 @@ void es_post_estimate(es_exchange *exchange) {
                             "warnings", es_warnings_json(&forecast.warnings)));
 }
 
-typedef struct {
-    es_service *service;
-    json_t *jobs;
-    size_t limit;
-    int64_t last_key;
-    bool has_more;
-} listing;
-
-static bool add_to_listing(void *user, const es_record *record) {
-    listing *page = user;
-    if (json_array_size(page->jobs) == page->limit) {
-        page->has_more = true;
-        return true;
-    }
-    page->last_key = record->key;
-    es_progress progress = es_service_progress(page->service, record);
-    return json_array_append_new(page->jobs, es_record_json(record, progress)) == 0;
-}
-
-void es_list_jobs(es_exchange *exchange) {
-    listing page = {.service = exchange->service};
-    es_job_filter filter = {.state = es_argument(exchange, "status"),
-                            .owner = es_argument(exchange, "owner")};
-    es_job_state state = ES_JOB_QUEUED;
-    if (filter.state && !es_job_state_find(filter.state, &state)) {
-        es_reply_error(exchange, ES_PROBLEM_INVALID,
-                       "?status= must be queued, running, succeeded, failed or cancelled");
-        return;
-    }
-    if (!es_page_arguments(exchange, &page.limit, &filter.before)) {
-        return;
-    }
-    filter.limit = page.limit + 1;
-    page.jobs = json_array();
-    es_problem problem;
-    if (es_service_stored(
-            es_store_list_jobs(es_service_store(exchange->service), &filter, add_to_listing, &page),
-            &problem)) {
-        es_reply_json(exchange, MHD_HTTP_OK,
-                      json_pack("{sO so}", "jobs", page.jobs, "next",
-                                es_cursor_json(page.has_more, page.last_key)));
-    } else {
-        es_reply_problem(exchange, &problem);
-    }
-    json_decref(page.jobs);
-}
-
 void es_get_request(es_exchange *exchange) {
     es_record record;
     es_progress progress;
@@ -185,19 +150,26 @@ void es_get_request(es_exchange *exchange) {
     }
 }
 
-static bool change_job(es_exchange *exchange,
-                       bool (*change)(es_service *, const char *, es_problem *)) {
+static bool may_change(es_exchange *exchange) {
     es_record record;
     es_progress progress;
-    es_problem problem;
     if (!es_find_job(exchange, &record, &progress)) {
         return false;
     }
     es_record_release(&record);
     if (!exchange->user.is_admin && strcmp(exchange->user.name, record.owner) != 0) {
         es_reply_error(exchange, MHD_HTTP_FORBIDDEN,
-                       "only the job's owner, %s, or an admin may cancel or delete it",
+                       "only the job's owner, %s, or an admin may change, cancel or delete it",
                        record.owner);
+        return false;
+    }
+    return true;
+}
+
+static bool change_job(es_exchange *exchange,
+                       bool (*change)(es_service *, const char *, es_problem *)) {
+    es_problem problem;
+    if (!may_change(exchange)) {
         return false;
     }
     if (!change(exchange->service, exchange->id, &problem)) {
@@ -205,6 +177,25 @@ static bool change_job(es_exchange *exchange,
         return false;
     }
     return true;
+}
+
+void es_patch_job(es_exchange *exchange) {
+    es_bytes body;
+    if (!may_change(exchange) || !es_body_get(exchange, &body)) {
+        return;
+    }
+    es_labels labels = {0};
+    es_problem problem;
+    if (body.size > LARGEST_PATCH_BYTES) {
+        es_reply_error(exchange, ES_PROBLEM_TOO_LARGE, "a change of labels may have %d KiB",
+                       LARGEST_PATCH_BYTES >> 10);
+    } else if (es_labels_parse(body.data, body.size, &labels, &problem) &&
+               es_service_label(exchange->service, exchange->id, &labels, &problem)) {
+        exchange->step = reply_when_ended;
+    } else {
+        es_reply_problem(exchange, &problem);
+    }
+    es_labels_free(&labels);
 }
 
 void es_cancel_job(es_exchange *exchange) {

@@ -3,6 +3,7 @@
 #include "work/log.h"
 #include "work/report.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -14,8 +15,59 @@ const char *es_header(const es_exchange *exchange, const char *name) {
     return MHD_lookup_connection_value(exchange->connection, MHD_HEADER_KIND, name);
 }
 
+/* The place that has the name, or else a free one, or else the last. */
+static const char **place_of_argument(es_exchange *exchange, const char *name) {
+    const char **place = exchange->known_arguments;
+    while (place < exchange->known_arguments + ES_MOST_ARGUMENTS - 1 && *place &&
+           strcasecmp(*place, name) != 0) {
+        place++;
+    }
+    return place;
+}
+
+typedef struct {
+    es_exchange *exchange;
+    char names[256];
+    size_t length;
+} unknown_arguments;
+
+/* The names are escaped as in a URL, so that they cannot break the header. */
+static enum MHD_Result note_if_unknown(void *user, enum MHD_ValueKind kind, const char *name,
+                                       const char *value) {
+    unknown_arguments *unknown = user;
+    (void)kind;
+    (void)value;
+    if (*place_of_argument(unknown->exchange, name)) {
+        return MHD_YES;
+    }
+    for (const char *at = name; *at && unknown->length + 6 < sizeof unknown->names; at++) {
+        unsigned char byte = (unsigned char)*at;
+        unknown->length +=
+            (size_t)snprintf(unknown->names + unknown->length, 6,
+                             isalnum(byte) || strchr("-._~", byte) ? "%s%c" : "%s%%%02X",
+                             at == name && unknown->length ? ", " : "", byte);
+    }
+    return MHD_YES;
+}
+
+/* A handler that refuses may not have come to all its arguments, and a page has its own. */
+void es_warn_of_unknown_arguments(es_exchange *exchange) {
+    unknown_arguments unknown = {.exchange = exchange};
+    if (exchange->status < MHD_HTTP_BAD_REQUEST && exchange->route->handler != es_get_asset) {
+        MHD_get_connection_values(exchange->connection, MHD_GET_ARGUMENT_KIND, note_if_unknown,
+                                  &unknown);
+    }
+    if (unknown.length > 0) {
+        char text[sizeof unknown.names + 48];
+        (void)snprintf(text, sizeof text, "unknown query arguments were ignored: %s",
+                       unknown.names);
+        es_reply_header(exchange, "Elascat-Warning", text);
+    }
+}
+
 /* An empty value, as a form sends it, counts as none. */
-const char *es_argument(const es_exchange *exchange, const char *name) {
+const char *es_argument(es_exchange *exchange, const char *name) {
+    *place_of_argument(exchange, name) = name;
     const char *value =
         MHD_lookup_connection_value(exchange->connection, MHD_GET_ARGUMENT_KIND, name);
     return value && *value ? value : NULL;

@@ -7,6 +7,7 @@ static const es_route routes[] = {
     {"POST", "/v1/jobs", es_post_job, ES_CHECK, true, false},
     {"GET", "/v1/jobs", es_list_jobs, ES_LIGHT, false, false},
     {"GET", "/v1/jobs/*", es_get_job, ES_AT_ONCE, false, false},
+    {"PATCH", "/v1/jobs/*", es_patch_job, ES_LIGHT, true, false},
     {"DELETE", "/v1/jobs/*", es_delete_job, ES_LIGHT, false, false},
     {"GET", "/v1/jobs/*/request", es_get_request, ES_AT_ONCE, false, false},
     {"GET", "/v1/jobs/*/result", es_get_result, ES_AT_ONCE, false, false},

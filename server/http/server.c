@@ -44,6 +44,7 @@ static es_exchange *begin(es_http *http, struct MHD_Connection *connection, cons
 }
 
 static enum MHD_Result send_reply(es_exchange *exchange) {
+    es_warn_of_unknown_arguments(exchange);
     return exchange->response
                ? MHD_queue_response(exchange->connection, exchange->status, exchange->response)
                : MHD_NO;

@@ -83,7 +83,7 @@ typedef struct es_pulse es_pulse;
 
 struct es_job {
     es_job_info info;
-    char *name, *model_text;
+    char *model_text;
     es_job_model model;
     es_waves waves;
     es_wanted wanted;

@@ -8,6 +8,7 @@
 
 #include "elascat.h"
 #include "formats/arrays.h"
+#include "job/labels.h"
 #include "job/problem.h"
 
 /* What a job may ask for. */
@@ -16,7 +17,6 @@ enum {
     ES_MAX_JSON_VALUES = 4000000,
     ES_MAX_JSON_CONTAINERS = 1250000, /* arrays; an object counts as four */
     ES_MAX_JSON_DEPTH = 32,
-    ES_MAX_NAME_LENGTH = 200, /* characters */
     ES_MAX_BODIES = 20000,
     ES_MAX_ELEMENTS = 16000000,
     ES_MAX_WAVES = 100000,
@@ -57,7 +57,7 @@ size_t es_job_parse_bytes(const void *bytes, size_t size);
 char *es_job_text(const void *bytes, size_t size, size_t *text_size);
 
 typedef struct {
-    const char *name; /* UTF-8; empty if none was given */
+    es_labels labels;
     char solver_id[ES_SOLVER_ID_SIZE];
     const char *model_text; /* canonical JSON, whose SHA-256 is solver_id; store it under that */
     size_t model_size;

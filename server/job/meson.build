@@ -1,3 +1,3 @@
-server_sources += files('blame.c', 'canonical.c', 'check.c', 'load.c', 'materials.c', 'node.c',
+server_sources += files('blame.c', 'canonical.c', 'check.c', 'labels.c', 'load.c', 'materials.c', 'node.c',
   'packed.c', 'parse.c', 'problem.c', 'read_model.c', 'read_waves.c')
 server_deps += dependency('nettle')

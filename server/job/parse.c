@@ -5,24 +5,6 @@
 #include <ctype.h>
 #include <stdlib.h>
 
-static bool read_name(const es_node *node, es_job *job) {
-    const char *name = node->json ? json_string_value(node->json) : "";
-    if (!name) {
-        return es_node_expected(node, "text");
-    }
-    size_t characters = 0;
-    for (const char *at = name; *at; at++) {
-        characters += (*at & 0xC0) != 0x80;
-    }
-    if (characters > ES_MAX_NAME_LENGTH) {
-        return ES_REFUSE(node, "the name has %zu characters; the limit is %d", characters,
-                         ES_MAX_NAME_LENGTH);
-    }
-    job->name = strdup(name);
-    job->info.name = job->name;
-    return job->name || es_problem_no_memory(node->problem);
-}
-
 static bool read_grid(const es_node *node, es_wanted *wanted) {
     es_node x = es_node_member(node, "x");
     es_node y = es_node_member(node, "y");
@@ -190,10 +172,10 @@ static size_t held_bytes(const es_job *job) {
 }
 
 static bool read_job(const es_node *root, const es_model_lookup *lookup, es_job *job) {
-    static const char *const keys[] = {"name",      "model", "solver_id", "incident", "outputs",
-                                       "placement", "sweep", "pulse",     "$schema",  NULL};
+    static const char *const keys[] = {"name",    "model",     "solver_id", "incident",
+                                       "outputs", "placement", "sweep",     "pulse",
+                                       "$schema", "tags",      "expires",   NULL};
     static const char *const placements[] = {"auto", "local", "cluster", NULL};
-    es_node name = es_node_member(root, "name");
     es_node schema = es_node_member(root, "$schema");
     es_node outputs = es_node_member(root, "outputs");
     es_node placement = es_node_member(root, "placement");
@@ -201,7 +183,7 @@ static bool read_job(const es_node *root, const es_model_lookup *lookup, es_job 
     int place = ES_PLACE_AUTO;
     job->info.is_sweep = json_object_get(root->json, "sweep") != NULL;
     job->info.is_pulse = pulse.json != NULL;
-    if (!es_read_object(root, keys) || !read_name(&name, job) ||
+    if (!es_read_object(root, keys) || !es_read_labels(root, &job->info.labels) ||
         (schema.json && !json_is_string(schema.json) && !es_node_expected(&schema, "text")) ||
         (placement.json && !es_read_choice(&placement, placements, &place)) ||
         !read_model_and_sweep(root, lookup, job)) {
@@ -262,7 +244,7 @@ void es_job_destroy(es_job *job) {
         es_waves_free(&job->waves);
     }
     if (!job->study) {
-        free(job->name);
+        es_labels_free(&job->info.labels);
         free(job->wanted.points);
         free(job->wanted.grid_x.values);
         free(job->wanted.grid_y.values);

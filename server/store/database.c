@@ -55,6 +55,7 @@ es_store_status es_db_open(es_db *db, const char *path, int flags) {
         return db->status;
     }
     es_db_check(db, sqlite3_busy_timeout(db->handle, BUSY_MILLISECONDS));
+    es_db_add_functions(db);
     return db->status;
 }
 
@@ -96,10 +97,7 @@ static int bind_bytes(sqlite3_stmt *statement, int place, const es_bytes *bytes)
                                SQLITE_STATIC);
 }
 
-sqlite3_stmt *es_db_query(es_db *db, const char *text, const char *types, ...) {
-    sqlite3_stmt *statement = db->status == ES_STORE_OK ? prepare(db, text) : NULL;
-    va_list values;
-    va_start(values, types);
+static void bind_all(es_db *db, sqlite3_stmt *statement, const char *types, va_list values) {
     for (int place = 1; db->status == ES_STORE_OK && types[place - 1]; place++) {
         int code = SQLITE_MISUSE;
         switch (types[place - 1]) {
@@ -127,8 +125,33 @@ sqlite3_stmt *es_db_query(es_db *db, const char *text, const char *types, ...) {
         }
         es_db_check(db, code);
     }
+}
+
+sqlite3_stmt *es_db_query(es_db *db, const char *text, const char *types, ...) {
+    sqlite3_stmt *statement = db->status == ES_STORE_OK ? prepare(db, text) : NULL;
+    va_list values;
+    va_start(values, types);
+    bind_all(db, statement, types, values);
     va_end(values);
     return db->status == ES_STORE_OK ? statement : NULL;
+}
+
+sqlite3_stmt *es_db_query_once(es_db *db, const char *text, const char *types, ...) {
+    sqlite3_stmt *statement = NULL;
+    if (db->status == ES_STORE_OK) {
+        es_db_check(db, sqlite3_prepare_v2(db->handle, text, -1, &statement, NULL));
+    }
+    va_list values;
+    va_start(values, types);
+    bind_all(db, statement, types, values);
+    va_end(values);
+    return statement;
+}
+
+void es_db_roll_back(es_db *db) {
+    if (db->handle && !sqlite3_get_autocommit(db->handle)) {
+        es_db_check(db, sqlite3_exec(db->handle, "ROLLBACK", NULL, NULL, NULL));
+    }
 }
 
 bool es_db_next(es_db *db, sqlite3_stmt *statement) {
@@ -252,10 +275,7 @@ es_store_status es_db_end_write(es_store *store) {
     es_db *db = &store->writer;
     reset_statements(db);
     es_db_run(db, es_db_query(db, "COMMIT", ""));
-    /* Some failures have rolled back already. */
-    if (!sqlite3_get_autocommit(db->handle)) {
-        es_db_check(db, sqlite3_exec(db->handle, "ROLLBACK", NULL, NULL, NULL));
-    }
+    es_db_roll_back(db);
     es_store_status status = db->status;
     if (status == ES_STORE_FULL) {
         es_db_checkpoint(store, false); /* so that the next write reuses the log's space */

@@ -67,6 +67,12 @@ bool es_db_script(es_db *db, const char *script);
  * b const es_bytes *. */
 sqlite3_stmt *es_db_query(es_db *db, const char *text, const char *types, ...);
 
+/* The same for any text. The caller finalizes the statement. */
+sqlite3_stmt *es_db_query_once(es_db *db, const char *text, const char *types, ...);
+
+/* Ends a transaction that is still open, even after a failure. */
+void es_db_roll_back(es_db *db);
+
 /* True if there is another row. */
 bool es_db_next(es_db *db, sqlite3_stmt *statement);
 
@@ -100,6 +106,18 @@ void es_store_unpin(es_store *store, es_pin *pin);
 
 /* Brings the schema up to date, or refuses it with nothing changed. */
 es_store_status es_db_migrate(es_db *db, const char *path);
+
+/* Gives the connection the SQL functions that the schema and the queries use. */
+bool es_db_add_functions(es_db *db);
+
+#define ES_SELECT_RECORDS                                                                          \
+    "SELECT key, id, owner, solver_id, status, cache, created, started, finished, crashes, "       \
+    "members, peak_bytes, run_bytes, factor_seconds, run_seconds, needs_reference, "               \
+    "names_solver, on_cluster, name, report, expires, (SELECT json_group_array(tag) FROM "         \
+    "(SELECT tag FROM tags WHERE job = jobs.key ORDER BY position)) FROM jobs "
+
+/* `rows` are those of ES_SELECT_RECORDS. */
+void es_db_visit_records(es_db *db, sqlite3_stmt *rows, es_record_visitor visit, void *user);
 
 /* Within a transaction. */
 void es_db_save_record(es_store *store, const es_record *record);

@@ -1,12 +1,8 @@
 #include "store/database.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-#define SELECT_RECORDS                                                                             \
-    "SELECT key, id, owner, solver_id, status, cache, created, started, finished, crashes, "       \
-    "members, peak_bytes, run_bytes, factor_seconds, run_seconds, needs_reference, "               \
-    "names_solver, on_cluster, name, report FROM jobs "
 
 /* These are stored. */
 static const char *const state_names[ES_JOB_STATE_COUNT] = {"queued", "running", "succeeded",
@@ -33,15 +29,17 @@ const char *es_cache_use_name(es_cache_use use) {
 
 void es_record_release(es_record *record) {
     free(record->name);
+    free(record->tags);
     free(record->report);
-    record->name = record->report = NULL;
+    record->name = record->tags = record->report = NULL;
 }
 
 bool es_record_copy(const es_record *from, es_record *to) {
     *to = *from;
     to->name = from->name ? strdup(from->name) : NULL;
+    to->tags = from->tags ? strdup(from->tags) : NULL;
     to->report = from->report ? strdup(from->report) : NULL;
-    if (!to->name != !from->name || !to->report != !from->report) {
+    if (!to->name != !from->name || !to->tags != !from->tags || !to->report != !from->report) {
         es_record_release(to);
         return false;
     }
@@ -72,10 +70,23 @@ static bool read_record(es_db *db, sqlite3_stmt *row, es_record *record) {
                                  .on_cluster = sqlite3_column_int(row, 17)};
     record->name = es_db_copy_column(db, row, 18, NULL);
     record->report = es_db_copy_column(db, row, 19, NULL);
+    record->is_temporary = sqlite3_column_type(row, 20) != SQLITE_NULL;
+    record->expires = sqlite3_column_double(row, 20);
+    record->tags = es_db_copy_column(db, row, 21, NULL);
     if (db->status != ES_STORE_OK) {
         es_record_release(record);
     }
     return db->status == ES_STORE_OK;
+}
+
+static void add_tags(es_db *db, const es_record *record) {
+    es_db_run(db, es_db_query(db, "INSERT INTO tags SELECT ?, key, value FROM json_each(?)", "it",
+                              record->key, record->tags));
+}
+
+/* SQLite binds NaN as null. */
+static double expiry_of(const es_record *record) {
+    return record->is_temporary ? record->expires : NAN;
 }
 
 es_store_status es_store_add_job(es_store *store, es_record *record, const es_job_origin *origin) {
@@ -90,16 +101,29 @@ es_store_status es_store_add_job(es_store *store, es_record *record, const es_jo
                     "INSERT INTO jobs (id, owner, name, solver_id, status, created, report, "
                     "members, peak_bytes, run_bytes, factor_seconds, "
                     "run_seconds, needs_reference, names_solver, on_cluster, idempotency_key, "
-                    "request_digest) "
-                    "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                    "tttttitzzzddnnntt", record->id, record->owner, record->name, record->solver_id,
-                    state_names[record->state], record->created, record->report, plan->members,
-                    plan->peak_bytes, plan->run_bytes, plan->factor_seconds, plan->run_seconds,
-                    plan->needs_reference, plan->names_solver, plan->on_cluster,
-                    origin->idempotency_key, origin->request_digest));
+                    "request_digest, expires, folded_name) "
+                    "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, fold(?3))",
+                    "tttttitzzzddnnnttd", record->id, record->owner, record->name,
+                    record->solver_id, state_names[record->state], record->created, record->report,
+                    plan->members, plan->peak_bytes, plan->run_bytes, plan->factor_seconds,
+                    plan->run_seconds, plan->needs_reference, plan->names_solver, plan->on_cluster,
+                    origin->idempotency_key, origin->request_digest, expiry_of(record)));
     record->key = sqlite3_last_insert_rowid(db->handle);
     es_db_run(db, es_db_query(db, "INSERT INTO requests VALUES (?, ?)", "ib", record->key,
                               &origin->request));
+    add_tags(db, record);
+    return es_db_end_write(store);
+}
+
+es_store_status es_store_label_job(es_store *store, const es_record *record) {
+    es_db *db = es_db_begin_write(store, 1);
+    es_db_one(db, es_db_query(db, "SELECT 1 FROM jobs WHERE key = ?", "i", record->key));
+    es_db_run(db, es_db_query(db,
+                              "UPDATE jobs SET name = ?1, folded_name = fold(?1), expires = ?2 "
+                              "WHERE key = ?3",
+                              "tdi", record->name, expiry_of(record), record->key));
+    es_db_run(db, es_db_query(db, "DELETE FROM tags WHERE job = ?", "i", record->key));
+    add_tags(db, record);
     return es_db_end_write(store);
 }
 
@@ -139,33 +163,54 @@ es_store_status es_store_delete_job(es_store *store, int64_t key) {
     return status == ES_STORE_OK && deleted == 0 ? ES_STORE_MISSING : status;
 }
 
+enum { EXPIRY_BATCH = 16 };
+
+/* `search` gives the keys of jobs that are due at a time. Each goes in a transaction of its own,
+ * in which it is found again, since its owner may have kept it meanwhile. */
+static es_store_status delete_due(es_store *store, const char *search, int64_t time,
+                                  size_t *count) {
+    es_db *db = es_db_begin_read(store);
+    es_db_one(db, es_db_query(db, search, "i", time));
+    es_store_status status = es_db_end_read(store, db);
+    for (*count = 0; status == ES_STORE_OK && *count < EXPIRY_BATCH;) {
+        db = es_db_begin_write(store, 0);
+        sqlite3_stmt *row = es_db_query(db, search, "i", time);
+        if (es_db_one(db, row)) {
+            int64_t key = sqlite3_column_int64(row, 0);
+            sqlite3_reset(row);
+            delete_job(store, key);
+        }
+        status = es_db_end_write(store);
+        *count += status == ES_STORE_OK;
+    }
+    return status == ES_STORE_MISSING ? ES_STORE_OK : status;
+}
+
 es_store_status es_store_expire(es_store *store, int64_t time, size_t *count) {
-    enum { BATCH = 64 };
-    int64_t keys[BATCH];
-    size_t found = 0;
+    es_store_status status =
+        delete_due(store, "SELECT key FROM jobs WHERE finished < ? LIMIT 1", time, count);
+    if (status != ES_STORE_OK || *count > 0) {
+        return status;
+    }
     es_db *db = es_db_begin_write(store, 0);
-    sqlite3_stmt *rows =
-        es_db_query(db, "SELECT key FROM jobs WHERE finished < ? LIMIT ?", "in", time, BATCH);
-    while (found < BATCH && es_db_next(db, rows)) {
-        keys[found++] = sqlite3_column_int64(rows, 0);
-    }
-    sqlite3_reset(rows);
-    for (size_t i = 0; i < found; i++) {
-        delete_job(store, keys[i]);
-    }
-    if (found == 0) {
-        found = (size_t)es_db_run(
-            db, es_db_query(db,
-                            "DELETE FROM models WHERE key IN (SELECT key FROM models WHERE "
-                            "last_used < ? AND id NOT IN (SELECT solver_id FROM jobs) LIMIT ?)",
-                            "in", time, BATCH));
-    }
-    es_store_status status = es_db_end_write(store);
-    *count = status == ES_STORE_OK ? found : 0;
-    if (*count > 0) {
+    int models = es_db_run(
+        db, es_db_query(db,
+                        "DELETE FROM models WHERE key IN (SELECT key FROM models WHERE "
+                        "last_used < ? AND id NOT IN (SELECT solver_id FROM jobs) LIMIT ?)",
+                        "in", time, EXPIRY_BATCH));
+    status = es_db_end_write(store);
+    if (status == ES_STORE_OK && models > 0) {
+        *count = (size_t)models;
         atomic_store(&store->has_garbage, true);
     }
     return status;
+}
+
+es_store_status es_store_expire_temporary(es_store *store, int64_t now, size_t *count) {
+    return delete_due(store,
+                      "SELECT key FROM jobs WHERE expires IS NOT NULL AND "
+                      "finished + 1e6 * expires <= ? LIMIT 1",
+                      now, count);
 }
 
 es_store_status es_store_requeue_jobs(es_store *store, bool crashed) {
@@ -179,7 +224,7 @@ es_store_status es_store_requeue_jobs(es_store *store, bool crashed) {
 
 es_store_status es_store_get_job(es_store *store, const char *id, es_record *record) {
     es_db *db = es_db_begin_read(store);
-    sqlite3_stmt *row = es_db_query(db, SELECT_RECORDS "WHERE id = ?", "t", id);
+    sqlite3_stmt *row = es_db_query(db, ES_SELECT_RECORDS "WHERE id = ?", "t", id);
     if (es_db_one(db, row)) {
         read_record(db, row, record);
     }
@@ -199,7 +244,7 @@ es_store_status es_store_find_retry(es_store *store, const char *owner, const ch
     return es_db_end_read(store, db);
 }
 
-static void visit_records(es_db *db, sqlite3_stmt *rows, es_record_visitor visit, void *user) {
+void es_db_visit_records(es_db *db, sqlite3_stmt *rows, es_record_visitor visit, void *user) {
     es_record record;
     while (es_db_next(db, rows) && read_record(db, rows, &record)) {
         if (!visit(user, &record)) {
@@ -209,25 +254,11 @@ static void visit_records(es_db *db, sqlite3_stmt *rows, es_record_visitor visit
     }
 }
 
-es_store_status es_store_list_jobs(es_store *store, const es_job_filter *filter,
-                                   es_record_visitor visit, void *user) {
-#define NEWEST "key < ?2 AND (?3 IS NULL OR owner = ?3) ORDER BY key DESC LIMIT ?4"
-    const char *text = filter->state ? SELECT_RECORDS "WHERE status = ?1 AND " NEWEST
-                                     : SELECT_RECORDS "WHERE " NEWEST;
-    es_db *db = es_db_begin_read(store);
-    visit_records(db,
-                  es_db_query(db, text, "titz", filter->state,
-                              filter->before ? filter->before : INT64_MAX, filter->owner,
-                              filter->limit),
-                  visit, user);
-    return es_db_end_read(store, db);
-}
-
 es_store_status es_store_list_unfinished(es_store *store, es_record_visitor visit, void *user) {
     es_db *db = es_db_begin_read(store);
-    visit_records(
+    es_db_visit_records(
         db,
-        es_db_query(db, SELECT_RECORDS "WHERE status IN ('queued', 'running') ORDER BY key", ""),
+        es_db_query(db, ES_SELECT_RECORDS "WHERE status IN ('queued', 'running') ORDER BY key", ""),
         visit, user);
     return es_db_end_read(store, db);
 }

@@ -69,6 +69,19 @@ static const char *const migrations[] = {
     "  start INTEGER NOT NULL, -- of these bytes within the array\n"
     "  data BLOB NOT NULL,\n"
     "  UNIQUE (result, position, start));\n",
+
+    "ALTER TABLE jobs ADD COLUMN expires REAL; -- seconds after `finished`; null for never\n"
+    "ALTER TABLE jobs ADD COLUMN folded_name TEXT; -- in one case, for searching\n"
+    "UPDATE jobs SET folded_name = fold(name);\n"
+    "CREATE INDEX jobs_to_search ON jobs (key, folded_name, expires, created, status, owner);\n"
+    "CREATE INDEX jobs_by_solver ON jobs (solver_id);\n"
+    "CREATE INDEX jobs_by_expiry ON jobs (finished + 1e6 * expires) WHERE expires IS NOT NULL;\n"
+    "CREATE TABLE tags (\n"
+    "  job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,\n"
+    "  position INTEGER NOT NULL,\n"
+    "  tag TEXT NOT NULL,\n"
+    "  PRIMARY KEY (job, position)) WITHOUT ROWID;\n"
+    "CREATE INDEX tags_by_text ON tags (tag, job);\n",
 };
 
 enum { VERSION = sizeof migrations / sizeof *migrations };

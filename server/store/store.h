@@ -78,8 +78,11 @@ typedef struct {
     int64_t created, started, finished;
     int crashes;
     es_job_plan plan;
-    char *name;   /* may be NULL */
-    char *report; /* JSON text of {"warnings", "error", "stats"}; may be NULL */
+    bool is_temporary;
+    double expires; /* if temporary: seconds from its end to its deletion */
+    char *name;     /* may be NULL */
+    char *tags;     /* JSON text of a list; may be NULL */
+    char *report;   /* JSON text of {"warnings", "error", "stats"}; may be NULL */
 } es_record;
 
 /* Frees what a record points to. */
@@ -116,12 +119,18 @@ es_store_status es_store_add_job(es_store *store, es_record *record, const es_jo
  * A job ends once: one that has ended already is ES_STORE_MISSING. */
 es_store_status es_store_update_job(es_store *store, const es_record *record);
 
+/* Saves the name, the tags and the expiry, whether or not the job has ended. */
+es_store_status es_store_label_job(es_store *store, const es_record *record);
+
 /* The job goes at once; its arrays become garbage. */
 es_store_status es_store_delete_job(es_store *store, int64_t key);
 
 /* Deletes some of the jobs that ended before `time`, and of the models that no job has named since
  * then. Call it until *count is 0. */
 es_store_status es_store_expire(es_store *store, int64_t time, size_t *count);
+
+/* Likewise for the temporary jobs whose time is up at `now`. */
+es_store_status es_store_expire_temporary(es_store *store, int64_t now, size_t *count);
 
 /* Queues again each job that is marked as running here. After a crash, counts that against it. */
 es_store_status es_store_requeue_jobs(es_store *store, bool crashed);
@@ -131,19 +140,24 @@ es_store_status es_store_get_job(es_store *store, const char *id, es_record *rec
 es_store_status es_store_find_retry(es_store *store, const char *owner, const char *idempotency_key,
                                     char id[ES_RECORD_ID_SIZE], char digest[ES_DIGEST_SIZE]);
 
+/* What is NULL or zero lets all jobs through, but for the temporary ones. */
 typedef struct {
-    const char *state; /* a state's name, or NULL for all */
-    const char *owner; /* NULL for all */
-    int64_t before;    /* only smaller keys; 0 for all */
+    const char *state; /* a state's name */
+    const char *owner, *solver_id;
+    const char *name_part; /* in any case */
+    const char *tags;      /* JSON text of a list that is not empty; a job must have them all */
+    bool has_since, has_until, with_temporary;
+    int64_t since, until; /* of `created`; both ends count */
+    int64_t before;       /* only smaller keys */
     size_t limit;
 } es_job_filter;
 
 /* The record is borrowed. Returning false stops the listing with ES_STORE_FAILED. */
 typedef bool (*es_record_visitor)(void *user, const es_record *record);
 
-/* Newest first. */
+/* Newest first. *total counts all that match, whatever `before` and `limit` are. */
 es_store_status es_store_list_jobs(es_store *store, const es_job_filter *filter,
-                                   es_record_visitor visit, void *user);
+                                   es_record_visitor visit, void *user, size_t *total);
 /* Oldest first. */
 es_store_status es_store_list_unfinished(es_store *store, es_record_visitor visit, void *user);
 

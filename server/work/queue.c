@@ -85,7 +85,7 @@ es_ticket *es_ticket_create(es_service *service, es_record *record, es_stage sta
     ticket->record = *record;
     ticket->stage = stage;
     ticket->phase = "queued";
-    record->name = record->report = NULL;
+    record->name = record->tags = record->report = NULL;
     es_table_add(&service->tickets, &ticket->link, ticket->record.id);
     enter_line(ticket);
     return ticket;
@@ -192,11 +192,15 @@ static es_progress progress_of(const es_ticket *ticket, es_job_state state) {
                          state == ES_JOB_SUCCEEDED};
 }
 
-es_progress es_service_progress(es_service *service, const es_record *record) {
+bool es_service_refresh(es_service *service, const es_record *stored, es_record *record,
+                        es_progress *progress) {
     pthread_mutex_lock(&service->lock);
-    es_progress progress = progress_of(es_ticket_find(service, record->id), record->state);
+    const es_ticket *ticket = es_ticket_find(service, stored->id);
+    bool is_behind = ticket && ticket->stage == ES_UNSAVED;
+    bool copied = es_record_copy(is_behind ? &ticket->record : stored, record);
+    *progress = progress_of(ticket, record->state);
     pthread_mutex_unlock(&service->lock);
-    return progress;
+    return copied;
 }
 
 static bool no_such_job(es_problem *problem) {
@@ -261,6 +265,59 @@ bool es_service_cancel(es_service *service, const char *id, es_problem *problem)
         status = es_store_sync(service->store);
     }
     return es_service_stored(status, problem);
+}
+
+static void swap_text(char **a, char **b) {
+    char *first = *a;
+    *a = *b;
+    *b = first;
+}
+
+/* What is replaced is left in *labels. */
+static void apply_labels(es_labels *labels, es_record *record) {
+    if (labels->name) {
+        swap_text(&labels->name, &record->name);
+    }
+    if (labels->tags) {
+        swap_text(&labels->tags, &record->tags);
+    }
+    if (labels->gives_expiry) {
+        record->is_temporary = labels->is_temporary;
+        record->expires = labels->expires;
+    }
+}
+
+/* With the admission lock, so that two changes reach the store and the ticket in one order. */
+static bool relabel(es_service *service, const char *id, es_labels *labels, es_problem *problem) {
+    es_record record;
+    es_progress progress;
+    if (!es_service_get(service, id, &record, &progress, problem)) {
+        return false;
+    }
+    apply_labels(labels, &record);
+    bool stored = es_service_stored(es_store_label_job(service->store, &record), problem);
+    pthread_mutex_lock(&service->lock);
+    es_ticket *ticket = stored ? es_ticket_find(service, id) : NULL;
+    if (ticket) {
+        swap_text(&record.name, &ticket->record.name);
+        swap_text(&record.tags, &ticket->record.tags);
+        ticket->record.is_temporary = record.is_temporary;
+        ticket->record.expires = record.expires;
+    }
+    pthread_mutex_unlock(&service->lock);
+    es_record_release(&record);
+    return stored;
+}
+
+bool es_service_label(es_service *service, const char *id, es_labels *labels, es_problem *problem) {
+    pthread_mutex_lock(&service->admission);
+    bool changed = relabel(service, id, labels, problem);
+    pthread_mutex_unlock(&service->admission);
+    if (changed) {
+        es_log("job", "id=%s event=labelled", id);
+        notify(service, id);
+    }
+    return changed && es_service_stored(es_store_sync(service->store), problem);
 }
 
 bool es_service_delete(es_service *service, const char *id, es_problem *problem) {

@@ -26,7 +26,8 @@ typedef struct es_ticket {
     es_table_link link;
     es_service *service;
     es_owner *owner;
-    es_record record; /* changed under the lock; while ES_WORKING, only by its thread */
+    es_record record; /* changed under the lock; while ES_WORKING, only by its thread, but for the
+                         labels */
     es_stage stage;
     bool retired, is_express;
     es_job *job; /* the parsed request, if it was kept */

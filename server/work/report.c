@@ -79,7 +79,8 @@ char *es_report_text(const es_warnings *warnings, const es_job_stats *stats) {
 
 char *es_report_with_error(const char *text, const es_problem *problem) {
     json_t *report = text ? json_loads(text, 0, NULL) : json_object();
-    if (json_object_set_new(report, "error", es_problem_json(problem)) != 0) {
+    if (json_object_set_new(report, "error", es_problem_json(problem)) != 0 ||
+        json_object_set_new(report, "version", json_string(es_version())) != 0) {
         json_decref(report);
         return NULL;
     }

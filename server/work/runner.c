@@ -56,7 +56,9 @@ static es_task_outcome run(es_task *task, es_job **job) {
 /* The result and the job's success are one transaction. */
 static bool commit(es_task *task) {
     es_service *service = task->ticket->service;
+    pthread_mutex_lock(&service->lock);
     es_record record = task->ticket->record;
+    pthread_mutex_unlock(&service->lock);
     record.state = ES_JOB_SUCCEEDED;
     record.finished = es_microseconds_now();
     if (record.cache != ES_CACHE_MISS) {

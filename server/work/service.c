@@ -101,11 +101,11 @@ static void for_each(es_service *service, const es_line *line,
     }
 }
 
-static void expire(es_service *service) {
-    int64_t time = es_microseconds_now() - (int64_t)(1e6 * service->options.keep_seconds);
+static void expire(es_service *service, es_store_status (*step)(es_store *, int64_t, size_t *),
+                   int64_t time) {
     size_t total = 0;
     for (size_t count = 1; count > 0 && !service->stopping; total += count) {
-        (void)es_store_expire(service->store, time, &count);
+        (void)step(service->store, time, &count);
     }
     if (total > 0) {
         es_log("store", "event=expired count=%zu", total);
@@ -121,8 +121,9 @@ static void *janitor(void *user) {
         es_store_tidy(service->store, 0.5);
         if (keep > 0 && es_clock() >= next_expiry) {
             next_expiry = es_clock() + (keep < 600 ? keep / 10 : 60);
-            expire(service);
+            expire(service, es_store_expire, es_microseconds_now() - (int64_t)(1e6 * keep));
         }
+        expire(service, es_store_expire_temporary, es_microseconds_now());
         for (bool more = true; more && !service->stopping;) {
             (void)es_store_reclaim(service->store, &more);
         }

@@ -87,8 +87,13 @@ typedef struct {
 bool es_service_get(es_service *service, const char *id, es_record *record, es_progress *progress,
                     es_problem *problem);
 
-/* The progress that goes with a record from the store. */
-es_progress es_service_progress(es_service *service, const es_record *record);
+/* Copies a record from the store with its progress, and with a failure that the store has had no
+ * room for. False if memory is short. The caller releases *record. */
+bool es_service_refresh(es_service *service, const es_record *stored, es_record *record,
+                        es_progress *progress);
+
+/* Slow. Changes the labels that are given. The caller still frees *labels. */
+bool es_service_label(es_service *service, const char *id, es_labels *labels, es_problem *problem);
 
 /* Slow. Cancelling twice is no error. */
 bool es_service_cancel(es_service *service, const char *id, es_problem *problem);

@@ -51,9 +51,13 @@ static bool make_record(const es_reading *read, const char *owner, es_record *re
     es_hex(random, sizeof random, record->id);
     (void)snprintf(record->owner, sizeof record->owner, "%s", owner);
     memcpy(record->solver_id, info->solver_id, sizeof record->solver_id);
-    record->name = strdup(info->name);
+    const es_labels *labels = &info->labels;
+    record->name = strdup(labels->name ? labels->name : "");
+    record->tags = strdup(labels->tags ? labels->tags : "[]");
+    record->is_temporary = labels->is_temporary;
+    record->expires = labels->expires;
     record->report = es_report_text(&read->estimate.warnings, NULL);
-    return (record->name && record->report) || es_problem_no_memory(problem);
+    return (record->name && record->tags && record->report) || es_problem_no_memory(problem);
 }
 
 /* A request in UTF-16, or with a byte-order mark, is kept as UTF-8. */

@@ -1,9 +1,11 @@
-"""What the cluster and installation tests share: TAP output, and a real daemon on loopback."""
+"""What the tests in Python share: TAP output, and a real daemon on loopback."""
 
+import functools
 import json
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 import traceback
 import urllib.error
@@ -129,3 +131,14 @@ class Daemon(Client):
             sys.stderr.write(self.log.read_text()[-4000:])
         else:
             self.stop()
+
+
+def with_daemon(*options):
+    """Turns a case that takes a running daemon into one that takes the program."""
+    def decorate(case):
+        @functools.wraps(case)
+        def run(program):
+            with tempfile.TemporaryDirectory() as folder, Daemon(program, Path(folder), *options) as daemon:
+                case(daemon)
+        return run
+    return decorate

@@ -55,7 +55,7 @@ core_internal_dep = declare_dependency(dependencies: core_dep, include_directori
 
 # The installed library exports only what the header marks ES_API.
 shared_core = shared_library('elascat', link_whole: core_library, dependencies: core_deps,
-  version: meson.project_version(), soversion: '0', install: true, install_rpath: openblas_folder)
+  version: meson.project_version(), soversion: '1', install: true, install_rpath: openblas_folder)
 install_headers('include/elascat.h')
 import('pkgconfig').generate(name: 'elascat', libraries: ['-L${libdir}', '-lelascat'],
   description: 'Elastic waves scattered by bodies in the plane')

@@ -30,6 +30,7 @@ static es_status forecast(const es_solver *solver, const es_model *model, double
         estimate->peak_bytes =
             es_verifying_peak(estimate->elements, estimate->factor_bytes, estimate->peak_bytes);
     }
+    estimate->nodes = estimate->elements;
     size_t own = es_solver_own_bytes(solver) + es_mesh_bytes(estimate->elements) -
                  es_mesh_bytes(solver->mesh.element_count);
     estimate->factor_bytes += own;
@@ -42,10 +43,16 @@ static es_status forecast(const es_solver *solver, const es_model *model, double
 
 es_status es_model_estimate(const es_model *model, const es_wave *waves, size_t wave_count,
                             es_estimate *estimate, es_error *error) {
+    return es_model_estimate_with(model, waves, wave_count, NULL, estimate, error);
+}
+
+es_status es_model_estimate_with(const es_model *model, const es_wave *waves, size_t wave_count,
+                                 const es_control *control, es_estimate *estimate,
+                                 es_error *error) {
     *estimate = (es_estimate){0};
     es_solver solver = {0};
     es_run run;
-    es_run_begin(&run, NULL);
+    es_run_begin(&run, control);
     double thinning = 1;
     es_status status = es_solver_describe(&solver, model, error);
     if (status == ES_OK) {

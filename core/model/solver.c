@@ -41,6 +41,10 @@ es_status es_solver_factor(es_solver *solver, size_t other_bytes, es_run *run) {
                                         &solver->system, &made);
     made.nodes = solver->mesh.node_count;
     made.elements = solver->mesh.element_count;
+    made.panels = made.elements;
+    made.max_order = 1;
+    made.components = 2;
+    made.factorizations = info->factorizations + 1;
     made.bytes += es_solver_own_bytes(solver);
     es_warnings of_system = made.warnings;
     made.warnings = info->warnings;
@@ -134,6 +138,10 @@ static es_status build_reference(es_solver *reference, const es_solver *solver, 
 static es_status create(const es_model *model, const es_solver *original, const es_control *control,
                         es_solver **solver, es_error *error) {
     double began = es_seconds();
+    if (!solver || (!model && !original)) {
+        return es_fail(error, ES_INVALID, "", "a model or solver, and a place for the result, are "
+                                              "needed: one of them is NULL");
+    }
     *solver = NULL;
     es_solver *made = es_alloc_zero(1, sizeof *made);
     if (!made) {
@@ -179,4 +187,13 @@ void es_solver_get_nodes(const es_solver *solver, double *nodes, int32_t *node_b
     for (size_t i = 0; node_body && i < mesh->node_count; i++) {
         node_body[i] = mesh->element_outline[mesh->node_elements[i][1]];
     }
+}
+
+void es_solver_get_cracks(const es_solver *solver, double *nodes, int32_t *node_crack,
+                          double *tips) {
+    (void)solver, (void)nodes, (void)node_crack, (void)tips;
+}
+
+void es_solver_get_transducers(const es_solver *solver, double *centers) {
+    (void)solver, (void)centers;
 }

@@ -40,7 +40,7 @@ def the_library_exports_its_header_and_no_more(root):
     declared = re.findall(r"^ES_API [^(]*\b(es_\w+)\(", installed(root, "include/elascat.h").read_text(), re.M)
     exported = output("nm", "--dynamic", "--defined-only", "--format=just-symbols", library).split()
     assert declared and sorted(exported) == sorted(declared), set(exported) ^ set(declared)
-    assert "[libelascat.so.0]" in output("readelf", "--dynamic", library)
+    assert "[libelascat.so.1]" in output("readelf", "--dynamic", library)
 
 
 def a_c_program_builds_against_the_library(root):

@@ -1,11 +1,14 @@
 #include "cli/batch.h"
 
+#include "work/clock.h"
+#include "work/cores.h"
+#include "work/stamp.h"
+
 #include <limits.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 typedef struct {
     const es_batch *batch;
@@ -23,13 +26,8 @@ typedef struct {
     int threads;
     char solver_id[ES_SOLVER_ID_SIZE];
     es_solver *solver, *reference;
+    size_t factorizations; /* that no member has been charged with */
 } lane;
-
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
 
 static bool report(void *user, const char *phase, double fraction) {
     crew *team = user;
@@ -70,6 +68,7 @@ static bool factor(lane *self, const es_job *member, const es_control *control,
          !es_job_factor_reference(member, self->solver, control, &self->reference, problem))) {
         return false;
     }
+    self->factorizations += 1 + info->needs_reference;
     memcpy(self->solver_id, info->solver_id, sizeof self->solver_id);
     return true;
 }
@@ -81,13 +80,19 @@ static bool fill_part(lane *self, size_t index, const es_part *part, es_job_stat
     es_array_sink whole = *es_part_sink(part);
     const es_array_sink filtered = {&whole, declare_unless_boundary, append_unless_boundary};
     es_job *member = NULL;
-    double began = now();
+    double began = es_clock();
     bool done = es_job_member(batch->job, index, &member, problem) &&
                 factor(self, member, &control, problem);
-    double factor_seconds = now() - began;
+    double factor_seconds = es_clock() - began;
     done = done && es_job_run(member, self->solver, self->reference, &control,
                               batch->drop_boundary ? &filtered : &whole, stats, problem);
     stats->factor_seconds = factor_seconds;
+    stats->factorizations += self->factorizations;
+    self->factorizations = 0;
+    stats->cpu_seconds = es_team_take_seconds(self->threads);
+    if (member) {
+        es_member_stamp(batch->job, index, member, stats->stamp);
+    }
     es_job_destroy(member);
     if (!done && problem->status == ES_PROBLEM_STORAGE) {
         es_problem_set(problem, ES_PROBLEM_STORAGE, "", "%s: %s", problem->detail,
@@ -96,10 +101,11 @@ static bool fill_part(lane *self, size_t index, const es_part *part, es_job_stat
     return done;
 }
 
-static bool has_succeeded(const char *path) {
+static bool has_succeeded(const char *path, const es_job *job, size_t index) {
     es_part *part = NULL;
     es_problem unused;
-    bool succeeded = es_part_open(path, &part, &unused) && !es_part_problem(part);
+    bool succeeded = es_part_open(path, &part, &unused) && !es_part_problem(part) &&
+                     es_member_has_stamp(job, index, es_part_stats(part));
     es_part_close(part);
     return succeeded;
 }
@@ -111,7 +117,7 @@ static bool run_into_file(lane *self, size_t index, es_job_stats *stats, es_prob
     if (!es_part_path(path, sizeof path, self->team->batch->folder, index)) {
         return es_problem_set(problem, ES_PROBLEM_STORAGE, "", "the folder's name is too long");
     }
-    if (has_succeeded(path)) {
+    if (has_succeeded(path, self->team->batch->job, index)) {
         return true;
     }
     es_part *part = NULL;
@@ -134,13 +140,14 @@ static void *work(void *user) {
     crew *team = self->team;
     const es_batch *batch = team->batch;
     for (size_t turn = team->taken++; turn < batch->count && !team->failed; turn = team->taken++) {
-        size_t index = batch->first + turn;
+        size_t place = es_member_in_turn(batch->job, batch->count, turn);
+        size_t index = batch->first + place;
         es_job_stats stats = {0};
         es_problem problem = {0};
         bool done = batch->folder
                         ? run_into_file(self, index, &stats, &problem)
-                        : es_part_create_in(batch->spool, &batch->parts[turn], &problem) &&
-                              fill_part(self, index, batch->parts[turn], &stats, &problem);
+                        : es_part_create_in(batch->spool, &batch->parts[place], &problem) &&
+                              fill_part(self, index, batch->parts[place], &stats, &problem);
         pthread_mutex_lock(&team->lock);
         es_job_stats_add(batch->job, index, &stats, team->stats);
         if (!done && !team->failed) {

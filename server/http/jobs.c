@@ -134,11 +134,11 @@ void es_post_estimate(es_exchange *exchange) {
         return;
     }
     es_reply_json(exchange, MHD_HTTP_OK,
-                  json_pack("{ss sb sI sI sI sf so}", "solver_id", forecast.solver_id, "cached",
+                  json_pack("{ss sb sI sI sI sI sf so}", "solver_id", forecast.solver_id, "cached",
                             forecast.cached, "elements", (json_int_t)forecast.elements, "dofs",
-                            (json_int_t)forecast.dofs, "memory_bytes",
-                            (json_int_t)forecast.memory_bytes, "seconds", forecast.seconds,
-                            "warnings", es_warnings_json(&forecast.warnings)));
+                            (json_int_t)forecast.dofs, "members", (json_int_t)forecast.members,
+                            "memory_bytes", (json_int_t)forecast.memory_bytes, "seconds",
+                            forecast.seconds, "warnings", es_warnings_json(&forecast.warnings)));
 }
 
 void es_get_request(es_exchange *exchange) {

@@ -95,12 +95,17 @@ bool es_job_check_cached(const es_job *job, const es_solver *solver, es_job_esti
 
 /* ---- Running a plain job ---- */
 
+enum { ES_STAMP_SIZE = 33 };
+
 typedef struct {
     size_t elements, dofs;
     es_formulation formulation;
     es_method method;
     size_t max_rank, factor_bytes;
     double factor_seconds, solve_seconds, output_seconds;
+    size_t factorizations; /* made for this job */
+    double cpu_seconds;
+    char stamp[ES_STAMP_SIZE]; /* of a member: see work/stamp.h */
     es_warnings warnings;
 } es_job_stats;
 

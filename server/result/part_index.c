@@ -24,7 +24,9 @@ char *es_part_index_encode(const es_part_contents *contents, const es_part_outco
                   "seconds", stats->factor_seconds, stats->solve_seconds, stats->output_seconds,
                   "status", (int)outcome->problem.status, "detail", outcome->problem.detail,
                   "pointer", outcome->problem.pointer);
-    int failed = !index;
+    int failed = json_object_update_new(
+        index, json_pack("{sI,sf,ss}", "factorizations", (json_int_t)stats->factorizations,
+                         "cpu_seconds", stats->cpu_seconds, "stamp", stats->stamp));
     for (size_t i = 0; i < contents->count; i++) {
         failed |= json_array_append_new(json_object_get(index, "arrays"),
                                         encode_array(&contents->arrays[i], contents->offsets[i]));
@@ -84,6 +86,10 @@ static bool decode_outcome(json_t *index, es_part_outcome *outcome) {
         formulation < 0 || formulation > ES_BURTON_MILLER || method < 0 || method > ES_DENSE) {
         return false;
     }
+    const char *stamp = json_string_value(json_object_get(index, "stamp"));
+    snprintf(stats->stamp, sizeof stats->stamp, "%s", stamp ? stamp : "");
+    stats->factorizations = (size_t)json_integer_value(json_object_get(index, "factorizations"));
+    stats->cpu_seconds = json_number_value(json_object_get(index, "cpu_seconds"));
     stats->elements = (size_t)sizes[0];
     stats->dofs = (size_t)sizes[1];
     stats->max_rank = (size_t)sizes[2];

@@ -45,6 +45,9 @@ es_store_status es_stored_open(es_store *store, int64_t job, int64_t member, es_
 const es_array_source *es_stored_source(const es_stored *stored);
 void es_stored_close(es_stored *stored);
 
+/* Makes one member's result garbage. */
+es_store_status es_store_drop_member(es_store *store, int64_t job, size_t member);
+
 /* Visits each member that has been committed. The report is borrowed, and may be NULL. */
 es_store_status es_store_list_members(es_store *store, int64_t job,
                                       void (*visit)(void *user, size_t member, const char *report),

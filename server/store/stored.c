@@ -115,6 +115,15 @@ void es_stored_close(es_stored *stored) {
     }
 }
 
+es_store_status es_store_drop_member(es_store *store, int64_t job, size_t member) {
+    es_db *db = es_db_begin_write(store, 0);
+    es_db_run(db, es_db_query(db, "UPDATE results SET job = NULL WHERE job = ? AND member = ?",
+                              "iz", job, member));
+    es_store_status status = es_db_end_write(store);
+    atomic_store(&store->has_garbage, true);
+    return status;
+}
+
 es_store_status es_store_list_members(es_store *store, int64_t job,
                                       void (*visit)(void *user, size_t member, const char *report),
                                       void *user) {

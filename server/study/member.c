@@ -148,6 +148,8 @@ void es_job_stats_add(const es_job *job, size_t index, const es_job_stats *membe
         total->factor_bytes = member->factor_bytes;
     }
     total->factor_seconds += member->factor_seconds;
+    total->factorizations += member->factorizations;
+    total->cpu_seconds += member->cpu_seconds;
     total->solve_seconds += member->solve_seconds;
     total->output_seconds += member->output_seconds;
     es_job_warn_all(&total->warnings, &job->warnings);

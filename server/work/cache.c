@@ -19,16 +19,23 @@ struct es_cache_entry {
     es_solver *solver, *reference; /* NULL while they are being made */
     bool making_reference, evicted;
     size_t bytes, users;
+    int64_t study;                 /* the last to use it; 0 once a plain job has */
     es_cache_entry *older, *newer; /* among the idle */
 };
+
+/* Idle solvers, in order of last use. */
+typedef struct {
+    es_cache_entry *oldest, *newest;
+    size_t bytes;
+} shelf;
 
 struct es_cache {
     pthread_mutex_t lock;
     pthread_cond_t changed;
     es_table entries;
-    es_cache_entry *oldest, *newest;
+    shelf of_jobs, of_studies;
     es_cache_usage usage;
-    size_t idle_bytes;
+    uint64_t arrivals;
     es_claim *holders, *waiters; /* waiters are new claims, in order of arrival */
     int rounds_until_trim;
 };
@@ -56,7 +63,8 @@ static void free_entries(es_cache_entry *entry) {
 
 void es_cache_destroy(es_cache *cache) {
     if (cache) {
-        free_entries(cache->oldest);
+        free_entries(cache->of_jobs.oldest);
+        free_entries(cache->of_studies.oldest);
         pthread_cond_destroy(&cache->changed);
         pthread_mutex_destroy(&cache->lock);
         free(cache);
@@ -67,12 +75,17 @@ static es_cache_entry *find_entry(es_cache *cache, const char *id) {
     return id ? (es_cache_entry *)es_table_find(&cache->entries, id) : NULL;
 }
 
+static shelf *shelf_of(es_cache *cache, const es_cache_entry *entry) {
+    return entry->study ? &cache->of_studies : &cache->of_jobs;
+}
+
 static void use_entry(es_cache *cache, es_cache_entry *entry) {
     if (entry->users++ == 0) {
-        *(entry->older ? &entry->older->newer : &cache->oldest) = entry->newer;
-        *(entry->newer ? &entry->newer->older : &cache->newest) = entry->older;
+        shelf *idle = shelf_of(cache, entry);
+        *(entry->older ? &entry->older->newer : &idle->oldest) = entry->newer;
+        *(entry->newer ? &entry->newer->older : &idle->newest) = entry->older;
         entry->older = entry->newer = NULL;
-        cache->idle_bytes -= entry->bytes;
+        idle->bytes -= entry->bytes;
     }
 }
 
@@ -115,13 +128,22 @@ static void resize(es_cache *cache, es_claim *claim, size_t bytes) {
     claim->bytes = bytes;
 }
 
+/* A study that is too large for the cache evicts its own last member, not its first. Run again, it
+ * then finds its first members, where otherwise each would go just before its turn. */
+static es_cache_entry *next_victim(const es_cache *cache, const es_claim *claim) {
+    const shelf *spare = &cache->of_studies;
+    return !spare->oldest                         ? cache->of_jobs.oldest
+           : spare->oldest->study == claim->study ? spare->newest
+                                                  : spare->oldest;
+}
+
 /* Makes room that is known to be there. The lock is let go while solvers are freed, and their
  * bytes count as the claim's until then, so that nobody else starts to use them too soon. */
 static void evict_and_resize(es_cache *cache, es_claim *claim, size_t bytes) {
     es_cache_entry *victims = NULL;
     size_t held = claim->bytes;
-    while (cache->oldest && bytes > held && bytes - held > free_bytes(cache)) {
-        es_cache_entry *entry = cache->oldest;
+    while (next_victim(cache, claim) && bytes > held && bytes - held > free_bytes(cache)) {
+        es_cache_entry *entry = next_victim(cache, claim);
         use_entry(cache, entry);
         forget_entry(cache, entry);
         cache->usage.evictions++;
@@ -166,13 +188,41 @@ static size_t bytes_needed(const es_need *need, const es_cache_entry *entry) {
     return makes_reference && rest > need->run_bytes ? rest : need->run_bytes;
 }
 
-static bool is_next(const es_cache *cache, const es_claim *claim) {
+/* What the claim may evict, which does not include the solver that it is for. */
+static size_t evictable_bytes(const es_cache *cache, const es_claim *claim,
+                              const es_cache_entry *own) {
+    size_t bytes = cache->of_studies.bytes + (claim->is_modest ? 0 : cache->of_jobs.bytes);
+    bool counted = own && own->users == 0 && (own->study || !claim->is_modest);
+    return bytes - (counted ? own->bytes : 0);
+}
+
+/* Passing does no harm if the waiter fits beside all who have passed it. If it does not, passing
+ * is allowed only while someone who came before the waiter is still at work, which ends. */
+static bool may_pass(const es_cache *cache, const es_claim *claim, const es_claim *waiter) {
+    size_t passed = claim->wanted;
     for (const es_claim *holder = cache->holders; holder; holder = holder->next) {
-        if (holder->growing) {
+        if (holder->arrival < waiter->arrival && !holder->growing) {
+            return true;
+        }
+        if (holder != waiter) {
+            passed += holder->bytes + (holder->entry ? holder->entry->bytes : 0);
+        }
+    }
+    return passed + waiter->wanted <= cache->usage.budget;
+}
+
+static bool may_go_ahead(const es_cache *cache, const es_claim *claim) {
+    for (const es_claim *holder = cache->holders; holder; holder = holder->next) {
+        if (holder->growing && !may_pass(cache, claim, holder)) {
             return false;
         }
     }
-    return !cache->waiters || cache->waiters == claim;
+    for (const es_claim *waiter = cache->waiters; waiter; waiter = waiter->next) {
+        if (waiter->arrival < claim->arrival && !may_pass(cache, claim, waiter)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 static void hold(es_cache *cache, es_claim *claim, es_cache_entry *entry) {
@@ -187,6 +237,7 @@ static es_claim_status grant(es_cache *cache, const es_need *need, es_claim *cla
                              es_cache_entry *entry, size_t bytes) {
     if (entry) {
         use_entry(cache, entry);
+        entry->study = entry->study ? claim->study : 0;
     } else if (need->solver_id) {
         entry = calloc(1, sizeof *entry);
         if (!entry) {
@@ -194,6 +245,7 @@ static es_claim_status grant(es_cache *cache, const es_need *need, es_claim *cla
         }
         (void)snprintf(entry->id, sizeof entry->id, "%s", need->solver_id);
         entry->users = 1;
+        entry->study = claim->study;
         es_table_add(&cache->entries, &entry->link, entry->id);
         claim->makes_solver = true;
     }
@@ -219,29 +271,30 @@ es_claim_status es_cache_claim(es_cache *cache, const es_need *need, es_claim *c
     es_claim_status status = ES_CLAIM_CANCELLED;
     bool waiting = false;
     pthread_mutex_lock(&cache->lock);
+    claim->arrival = ++cache->arrivals;
     while (!is_cancelled(claim)) {
         es_cache_entry *entry = find_entry(cache, need->solver_id);
         bool being_made =
             entry && (!entry->solver || (need->needs_reference && entry->making_reference));
         size_t bytes = bytes_needed(need, entry);
         size_t own = entry ? entry->bytes : 0;
-        size_t evictable = cache->idle_bytes - (entry && entry->users == 0 ? own : 0);
         claim->wanted = bytes + own;
         if (!being_made && claim->wanted > cache->usage.budget) {
             status = ES_CLAIM_TOO_LARGE;
             break;
         }
-        if (!being_made && bytes <= free_bytes(cache) + (claim->is_modest ? 0 : evictable) &&
-            (claim->is_quick || is_next(cache, claim))) {
+        if (!being_made && bytes <= free_bytes(cache) + evictable_bytes(cache, claim, entry) &&
+            (claim->is_quick || may_go_ahead(cache, claim))) {
             set_waiting(cache, claim, &waiting, false);
             status = grant(cache, need, claim, entry, bytes);
             break;
         }
-        if (claim->deadline > 0 && es_clock() >= claim->deadline) {
+        if ((claim->is_modest && !being_made) ||
+            (claim->deadline > 0 && es_clock() >= claim->deadline)) {
             status = ES_CLAIM_BUSY;
             break;
         }
-        set_waiting(cache, claim, &waiting, !being_made && !claim->is_modest);
+        set_waiting(cache, claim, &waiting, !being_made);
         wait_for_change(cache, claim, being_made ? "waiting for the solver" : "waiting for memory",
                         claim->deadline);
     }
@@ -270,7 +323,8 @@ es_claim_status es_cache_grow(es_cache *cache, es_claim *claim, size_t bytes) {
             status = ES_CLAIM_CANCELLED;
         } else if (claim->wanted > cache->usage.budget) {
             status = ES_CLAIM_TOO_LARGE;
-        } else if (bytes - claim->bytes <= free_bytes(cache) + cache->idle_bytes) {
+        } else if (bytes - claim->bytes <=
+                   free_bytes(cache) + cache->of_jobs.bytes + cache->of_studies.bytes) {
             evict_and_resize(cache, claim, bytes);
         } else if (!claim->growing) {
             claim->growing = true;
@@ -326,10 +380,11 @@ static void let_go_of_entry(es_cache *cache, es_cache_entry *entry) {
         return;
     }
     if (!entry->evicted) {
-        entry->older = cache->newest;
-        *(cache->newest ? &cache->newest->newer : &cache->oldest) = entry;
-        cache->newest = entry;
-        cache->idle_bytes += entry->bytes;
+        shelf *idle = shelf_of(cache, entry);
+        entry->older = idle->newest;
+        *(idle->newest ? &idle->newest->newer : &idle->oldest) = entry;
+        idle->newest = entry;
+        idle->bytes += entry->bytes;
         return;
     }
     size_t bytes = entry->bytes;
@@ -368,6 +423,7 @@ bool es_cache_borrow(es_cache *cache, const char *solver_id, es_claim *claim) {
     es_cache_entry *entry = find_entry(cache, solver_id);
     if (entry && entry->solver) {
         use_entry(cache, entry);
+        claim->arrival = ++cache->arrivals;
         hold(cache, claim, entry);
     }
     pthread_mutex_unlock(&cache->lock);

@@ -1,7 +1,8 @@
 /* The memory budget, and the solvers that are kept within it.
  *
  * Whoever needs memory holds a claim. Claims and solvers together never exceed the budget: idle
- * solvers are evicted, least recently used first, and otherwise claims wait in order of arrival.
+ * solvers are evicted, first those that only studies have used, and otherwise claims wait. A claim
+ * that fits may pass those that do not, as far as that cannot starve them.
  * Waiting cannot deadlock. A new claim holds nothing while it waits, and if every holder is waiting
  * to grow, the smallest is told to back off. */
 #ifndef ES_CACHE_H
@@ -31,8 +32,9 @@ typedef struct es_claim {
     /* Set by the caller. */
     const atomic_bool *cancelled; /* may be NULL; call es_cache_wake after setting it */
     double deadline;              /* of es_clock, for es_cache_claim; 0 for none */
-    bool is_quick;                /* may pass the claims that wait, if it fits now */
-    bool is_modest;               /* evicts nothing to be granted */
+    bool is_quick;                /* may pass any claim that waits, if it fits now */
+    bool is_modest; /* evicts only studies' solvers, and waits only for its own solver */
+    int64_t study;  /* not 0 for a study's member: a key that its siblings share */
     void (*on_wait)(void *user, const char *reason); /* may be NULL; must not call the cache */
     void *user;
 
@@ -42,6 +44,7 @@ typedef struct es_claim {
     size_t wanted; /* after a refusal to grow: all that was needed, solvers included */
 
     es_cache_entry *entry;
+    uint64_t arrival;
     bool held, makes_solver, makes_reference, growing;
     struct es_claim *next;
 } es_claim;

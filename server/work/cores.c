@@ -140,3 +140,18 @@ void es_cores_pause(es_cores *cores, es_seat *seat) {
     }
     pthread_mutex_unlock(&cores->lock);
 }
+
+/* OpenMP keeps a team's threads for as long as its width stays the same. */
+double es_team_take_seconds(int width) {
+    static _Thread_local double taken;
+    double seconds = 0;
+#pragma omp parallel num_threads(width) reduction(+ : seconds)
+    {
+        struct timespec spent;
+        clock_gettime(CLOCK_THREAD_CPUTIME_ID, &spent);
+        double total = (double)spent.tv_sec + 1e-9 * (double)spent.tv_nsec;
+        seconds += total - taken;
+        taken = total;
+    }
+    return seconds;
+}

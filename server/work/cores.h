@@ -44,6 +44,10 @@ void es_cores_choose_width(es_cores *cores, double seconds, es_seat *seat);
 void es_cores_join(es_cores *cores, es_seat *seat);
 void es_cores_leave(es_cores *cores, es_seat *seat);
 
+/* The processor time that the calling thread and the team of this width which it leads have spent
+ * since their last call. */
+double es_team_take_seconds(int width);
+
 /* For every thread of the team to call often. Blocks until it is the seat's turn, or it is
  * cancelled. */
 void es_cores_pause(es_cores *cores, es_seat *seat);

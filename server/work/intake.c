@@ -194,6 +194,7 @@ bool es_service_estimate(es_service *service, es_bytes body, es_forecast *result
         *result = (es_forecast){.cached = cached,
                                 .elements = read.estimate.elements,
                                 .dofs = read.estimate.dofs,
+                                .members = info->member_count,
                                 .memory_bytes = read.plan.peak_bytes,
                                 .seconds = seconds / service->options.threads,
                                 .warnings = read.estimate.warnings};

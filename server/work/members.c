@@ -1,8 +1,8 @@
-/* A study's members run in lanes, side by side, and each is stored as it finishes. Their solvers
- * stay out of the cache, unless all members share the job's own. */
+/* A study's members run in lanes, side by side, and each is stored as it finishes. */
 #include "study/study.h"
 #include "work/clock.h"
 #include "work/report.h"
+#include "work/stamp.h"
 #include "work/task.h"
 
 #include <omp.h>
@@ -21,8 +21,8 @@ typedef struct {
 
     pthread_mutex_t lock; /* for all below, and for whole->stats and whole->problem */
     unsigned char *states;
-    size_t next, stored, lanes;
-    bool failed, yielded, factored;
+    size_t next, stored, lanes; /* `next` is a place in the order of es_member_in_turn */
+    bool failed, yielded;
 } study;
 
 typedef struct {
@@ -44,9 +44,44 @@ static void note_stored(void *user, size_t member, const char *report) {
     if (member < work->count && es_report_read_stats(report, &stats)) {
         work->states[member] = STORED;
         work->stored++;
-        work->factored |= stats.factor_seconds > 0;
         es_job_stats_add(work->whole->job, member, &stats, &work->whole->stats);
     }
+}
+
+typedef struct {
+    const es_job *job;
+    bool stale[ES_MAX_MEMBERS];
+} audit;
+
+static void note_if_stale(void *user, size_t member, const char *report) {
+    audit *found = user;
+    es_job_stats stats;
+    if (member < ES_MAX_MEMBERS) {
+        found->stale[member] = !es_report_read_stats(report, &stats) ||
+                               !es_member_has_stamp(found->job, member, &stats);
+    }
+}
+
+/* What an earlier version stored under an index may be another member. */
+static bool drop_stale(study *work) {
+    es_ticket *ticket = work->ticket;
+    es_store *store = ticket->service->store;
+    if (ticket->has_checked_members) {
+        return true;
+    }
+    audit found = {.job = work->whole->job};
+    es_store_status status =
+        es_store_list_members(store, ticket->record.key, note_if_stale, &found);
+    for (size_t member = 0; status == ES_STORE_OK && member < ES_MAX_MEMBERS; member++) {
+        if (found.stale[member]) {
+            status = es_store_drop_member(store, ticket->record.key, member);
+        }
+    }
+    return ticket->has_checked_members = es_service_stored(status, &work->whole->problem);
+}
+
+static size_t in_turn(const study *work, size_t turn) {
+    return es_member_in_turn(work->whole->job, work->count, turn);
 }
 
 static bool read_stored(study *work) {
@@ -61,7 +96,7 @@ static bool take_member(study *work, size_t *member, int *width) {
     bool yields =
         es_clock() - work->began > LEAST_STINT_SECONDS && es_ticket_should_yield(work->ticket);
     pthread_mutex_lock(&work->lock);
-    while (work->next < work->count && work->states[work->next] != TO_DO) {
+    while (work->next < work->count && work->states[in_turn(work, work->next)] != TO_DO) {
         work->next++;
     }
     work->yielded |= yields && work->next < work->count;
@@ -70,7 +105,7 @@ static bool take_member(study *work, size_t *member, int *width) {
         size_t left = work->count - work->stored;
         size_t threads = (size_t)work->ticket->service->options.threads;
         *width = (int)(threads / (left < work->lanes ? left : work->lanes));
-        *member = work->next;
+        *member = in_turn(work, work->next);
         work->states[*member] = TAKEN;
     }
     pthread_mutex_unlock(&work->lock);
@@ -83,18 +118,37 @@ static es_task_outcome solve_member(const study *work, es_task *task) {
         return ES_TASK_FAILED;
     }
     task->job = job;
-    task->is_private = strcmp(es_job_get_info(job)->solver_id, work->ticket->record.solver_id) != 0;
+    task->is_spare = strcmp(es_job_get_info(job)->solver_id, work->ticket->record.solver_id) != 0;
     task->plan.needs_reference = es_job_get_info(job)->needs_reference;
-    task->plan.factor_seconds /= (double)work->count;
+    task->plan.factor_seconds /= task->is_spare ? (double)work->count : 1;
     task->plan.run_seconds /= (double)work->count;
     es_task_outcome outcome = es_task_run(task);
+    es_member_stamp(work->whole->job, (size_t)task->member, job, task->stats.stamp);
     es_job_destroy(job);
     return outcome;
 }
 
+/* A node whose program is of another version may have solved another member. */
+static es_task_outcome collect_member(const study *work, es_task *task) {
+    es_task_outcome outcome = es_offload_collect(task);
+    if (outcome != ES_TASK_DONE ||
+        es_member_has_stamp(work->whole->job, (size_t)task->member, &task->stats)) {
+        return outcome;
+    }
+    es_draft_free(task->draft);
+    task->draft = NULL;
+    if (task->plan.peak_bytes > es_cache_get_usage(work->ticket->service->cache).budget) {
+        es_problem_set(&task->problem, ES_PROBLEM_FAILED, "",
+                       "the cluster's nodes run another version of elascat than this daemon, %s",
+                       es_version());
+        return ES_TASK_FAILED;
+    }
+    return solve_member(work, task);
+}
+
 static es_task_outcome store_member(const study *work, es_task *task) {
     es_task_outcome outcome =
-        task->plan.on_cluster ? es_offload_collect(task) : solve_member(work, task);
+        task->plan.on_cluster ? collect_member(work, task) : solve_member(work, task);
     if (outcome == ES_TASK_DONE) {
         char *report = es_report_text(&task->stats.warnings, &task->stats);
         if (!report || es_draft_commit(task->draft, &(es_commit){.report = report})) {
@@ -116,7 +170,7 @@ static void finish_member(study *work, const es_task *task, es_task_outcome outc
         work->stored++;
         show_progress(work);
     } else if (outcome == ES_TASK_NO_ROOM) {
-        work->next = member < work->next ? member : work->next;
+        work->next = 0;
         work->lanes--;
     } else if (!work->failed) {
         work->failed = true;
@@ -146,8 +200,8 @@ static void *run_lane(void *user) {
     return NULL;
 }
 
-/* Lanes may evict idle solvers for a small share of the budget. Beyond that, and beyond the first
- * lane, they use only memory that is free. */
+/* Lanes may evict other jobs' solvers for a small share of the budget. Beyond that, and beyond the
+ * first lane, they use only memory that is free or holds studies' solvers. */
 static void run_lanes(study *work) {
     es_service *service = work->ticket->service;
     size_t budget = es_cache_get_usage(service->cache).budget;
@@ -200,21 +254,6 @@ static void close_member(void *user, const es_array_source *source) {
     reader->open = NULL;
 }
 
-static bool assemble(es_task *task) {
-    es_ticket *ticket = task->ticket;
-    es_ticket_set_progress(ticket, "assemble", 1);
-    task->draft = es_draft_begin(ticket->service->store, ticket->record.key, ES_WHOLE_JOB);
-    if (!task->draft) {
-        return es_problem_no_memory(&task->problem);
-    }
-    member_reader reader = {.ticket = ticket};
-    es_member_arrays members = {.user = &reader, .open = open_member, .close = close_member};
-    es_array_sink sink = es_draft_sink(task->draft);
-    es_draft_watch(task->draft, &ticket->halted);
-    return es_result_write(task->job, &members, &sink, &task->problem) ||
-           es_draft_explain(task->draft, &task->problem);
-}
-
 es_task_outcome es_study_run(es_task *task) {
     study work = {.whole = task,
                   .ticket = task->ticket,
@@ -226,7 +265,7 @@ es_task_outcome es_study_run(es_task *task) {
         return ES_TASK_FAILED;
     }
     pthread_mutex_init(&work.lock, NULL);
-    work.failed = !read_stored(&work);
+    work.failed = !drop_stale(&work) || !read_stored(&work);
     if (!work.failed) {
         show_progress(&work);
         run_lanes(&work);
@@ -234,10 +273,12 @@ es_task_outcome es_study_run(es_task *task) {
     es_task_outcome outcome = ES_TASK_FAILED;
     if (work.yielded && !work.failed) {
         outcome = ES_TASK_YIELDED;
-    } else if (work.stored == work.count && read_stored(&work) && assemble(task)) {
-        outcome = ES_TASK_DONE;
+    } else if (work.stored == work.count && read_stored(&work)) {
+        member_reader reader = {.ticket = task->ticket};
+        outcome = es_task_assemble(
+            task, &(es_member_arrays){.user = &reader, .open = open_member, .close = close_member});
     }
-    task->was_cached = !work.factored;
+    task->was_cached = task->stats.factorizations == 0;
     pthread_mutex_destroy(&work.lock);
     free(work.states);
     return outcome;

@@ -30,7 +30,8 @@ typedef struct es_ticket {
                          labels */
     es_stage stage;
     bool retired, is_express;
-    es_job *job; /* the parsed request, if it was kept */
+    bool has_checked_members; /* all that the store has of this study bear the right stamp */
+    es_job *job;              /* the parsed request, if it was kept */
     struct es_ticket *previous, *next;
 
     atomic_bool halted; /* by a cancel, a delete, a member's failure or the daemon's stop */

@@ -58,11 +58,12 @@ json_t *es_warnings_json(const es_warnings *warnings) {
 
 static json_t *stats_json(const es_job_stats *stats) {
     return json_pack(
-        "{sI sI ss ss sI sI sf sf sf}", "elements", (json_int_t)stats->elements, "dofs",
+        "{sI sI ss ss sI sI sf sf sf sI sf}", "elements", (json_int_t)stats->elements, "dofs",
         (json_int_t)stats->dofs, "formulation", es_formulation_name(stats->formulation), "method",
         es_method_name(stats->method), "max_rank", (json_int_t)stats->max_rank, "factor_bytes",
         (json_int_t)stats->factor_bytes, "factor_seconds", stats->factor_seconds, "solve_seconds",
-        stats->solve_seconds, "output_seconds", stats->output_seconds);
+        stats->solve_seconds, "output_seconds", stats->output_seconds, "factorizations",
+        (json_int_t)stats->factorizations, "cpu_seconds", stats->cpu_seconds);
 }
 
 static char *to_text(json_t *report) {
@@ -72,9 +73,10 @@ static char *to_text(json_t *report) {
 }
 
 char *es_report_text(const es_warnings *warnings, const es_job_stats *stats) {
-    return to_text(json_pack("{ss so so}", "version", es_version(), "warnings",
+    return to_text(json_pack("{ss so so ss*}", "version", es_version(), "warnings",
                              es_warnings_json(warnings), "stats",
-                             stats ? stats_json(stats) : json_null()));
+                             stats ? stats_json(stats) : json_null(), "stamp",
+                             stats && stats->stamp[0] ? stats->stamp : NULL));
 }
 
 char *es_report_with_error(const char *text, const es_problem *problem) {
@@ -96,6 +98,13 @@ static bool has_text(const json_t *object, const char *key, const char *text) {
     return value && strcmp(value, text) == 0;
 }
 
+bool es_report_is_of_this_version(const char *text) {
+    json_t *report = text ? json_loads(text, 0, NULL) : NULL;
+    bool same = has_text(report, "version", es_version());
+    json_decref(report);
+    return same;
+}
+
 bool es_report_read_stats(const char *text, es_job_stats *stats) {
     json_t *report = text ? json_loads(text, 0, NULL) : NULL;
     const json_t *saved = json_object_get(report, "stats");
@@ -111,13 +120,17 @@ bool es_report_read_stats(const char *text, es_job_stats *stats) {
         .factor_bytes = read_size(saved, "factor_bytes"),
         .factor_seconds = json_number_value(json_object_get(saved, "factor_seconds")),
         .solve_seconds = json_number_value(json_object_get(saved, "solve_seconds")),
-        .output_seconds = json_number_value(json_object_get(saved, "output_seconds"))};
+        .output_seconds = json_number_value(json_object_get(saved, "output_seconds")),
+        .factorizations = read_size(saved, "factorizations"),
+        .cpu_seconds = json_number_value(json_object_get(saved, "cpu_seconds"))};
+    const char *stamp = json_string_value(json_object_get(report, "stamp"));
+    (void)snprintf(stats->stamp, sizeof stats->stamp, "%s", stamp ? stamp : "");
     for (size_t i = 0; i < json_array_size(warnings) && i < ES_MAX_WARNINGS; i++) {
         const char *message = json_string_value(json_array_get(warnings, i));
         (void)snprintf(stats->warnings.messages[stats->warnings.count++], ES_MESSAGE_SIZE, "%s",
                        message ? message : "");
     }
-    bool usable = json_is_object(saved) && has_text(report, "version", es_version());
+    bool usable = json_is_object(saved);
     json_decref(report);
     return usable;
 }

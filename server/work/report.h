@@ -12,7 +12,9 @@ char *es_report_text(const es_warnings *warnings, const es_job_stats *stats);
 /* The same report with an error added. `report` may be NULL. */
 char *es_report_with_error(const char *report, const es_problem *problem);
 
-/* False for a report without stats, or from another version, whose members may be others. */
+bool es_report_is_of_this_version(const char *report);
+
+/* False for a report without stats. */
 bool es_report_read_stats(const char *report, es_job_stats *stats);
 
 /* New references, or NULL if memory is short. */

@@ -69,7 +69,7 @@ bool es_service_submit(es_service *service, const es_submission *submission,
 typedef struct {
     char solver_id[ES_SOLVER_ID_SIZE];
     bool cached;
-    size_t elements, dofs, memory_bytes;
+    size_t elements, dofs, members, memory_bytes;
     double seconds;
     es_warnings warnings;
 } es_forecast;

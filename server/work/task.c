@@ -9,7 +9,7 @@ typedef struct {
     es_claim claim;
     es_claim_status refusal; /* of the last request for more memory */
     es_seat seat;
-    es_solver *own[2]; /* a private task's solver and reference */
+    size_t factorizations;
     size_t held_bytes; /* what the claim covers beside the call that is running */
 } attempt;
 
@@ -46,16 +46,21 @@ static bool on_reserve(void *user, size_t bytes) {
     return work->refusal == ES_CLAIM_GRANTED;
 }
 
-static es_control take_seat(attempt *work, double seconds) {
+static es_control take_seat(attempt *work, double seconds, int width) {
     work->seat = (es_seat){.owner = work->ticket->owner->name, .cancelled = &work->ticket->halted};
     es_cores_choose_width(&work->service->cores, seconds, &work->seat);
-    if (work->task->width > 0) {
-        work->seat.width = work->task->width;
+    if (width > 0) {
+        work->seat.width = width;
     }
     es_cores_join(&work->service->cores, &work->seat);
     es_cores_pause(&work->service->cores, &work->seat);
     return (es_control){
         .threads = work->seat.width, .user = work, .progress = on_progress, .reserve = on_reserve};
+}
+
+static void leave_seat(attempt *work) {
+    work->task->cpu_seconds += es_team_take_seconds(work->seat.width);
+    es_cores_leave(&work->service->cores, &work->seat);
 }
 
 static void publish(attempt *work, es_solver *solver) {
@@ -65,7 +70,7 @@ static void publish(attempt *work, es_solver *solver) {
     pthread_mutex_lock(&service->lock);
     es_service_dispatch(service); /* jobs on the same model were held back */
     pthread_mutex_unlock(&service->lock);
-    if (is_first) {
+    if (is_first && !work->task->is_spare) {
         const es_solver_info *info = es_solver_get_info(solver);
         (void)es_store_set_model_size(service->store, es_job_get_info(work->task->job)->solver_id,
                                       info->elements, info->dofs);
@@ -81,17 +86,17 @@ static double reference_seconds(const attempt *work, const es_solver *solver) {
 static const es_solver *factor(attempt *work, const es_solver *first, double *seconds) {
     es_task *task = work->task;
     es_solver *solver = NULL;
+    /* Members that share the job's solver all wait for this one. */
     es_control control =
-        take_seat(work, first ? reference_seconds(work, first) : task->plan.factor_seconds);
+        take_seat(work, first ? reference_seconds(work, first) : task->plan.factor_seconds,
+                  task->is_spare ? task->width : 0);
     double began = es_clock();
     bool made = first ? es_job_factor_reference(task->job, first, &control, &solver, &task->problem)
                       : es_job_factor(task->job, &control, &solver, &task->problem);
     *seconds += es_clock() - began;
-    es_cores_leave(&work->service->cores, &work->seat);
-    if (made && task->is_private) {
-        work->own[first != NULL] = solver;
-        work->held_bytes += es_solver_get_info(solver)->bytes;
-    } else if (made) {
+    leave_seat(work);
+    if (made) {
+        work->factorizations++;
         publish(work, solver);
     }
     return made ? solver : NULL;
@@ -115,10 +120,10 @@ static bool solve(attempt *work, const es_solver *solver, const es_solver *refer
     }
     es_array_sink sink = es_draft_sink(task->draft);
     es_draft_watch(task->draft, &work->ticket->halted);
-    es_control control = take_seat(work, task->plan.run_seconds);
+    es_control control = take_seat(work, task->plan.run_seconds, task->width);
     bool solved =
         es_job_run(task->job, solver, reference, &control, &sink, &task->stats, &task->problem);
-    es_cores_leave(&work->service->cores, &work->seat);
+    leave_seat(work);
     if (!solved) {
         es_draft_explain(task->draft, &task->problem);
         es_draft_free(task->draft);
@@ -161,6 +166,8 @@ static bool factor_and_solve(attempt *work) {
         return false;
     }
     task->stats.factor_seconds = seconds;
+    task->stats.factorizations += work->factorizations;
+    task->stats.cpu_seconds = task->cpu_seconds;
     es_service_count_time(work->service, ES_TIME_SOLVE, task->stats.solve_seconds);
     es_service_count_time(work->service, ES_TIME_OUTPUT, task->stats.output_seconds);
     return true;
@@ -178,8 +185,6 @@ static es_task_outcome try_once(attempt *work, const es_need *need) {
         (task->plan.factor_seconds > 0 && es_job_get_info(task->job)->model_text)) {
         outcome = factor_and_solve(work) ? ES_TASK_DONE : ES_TASK_FAILED;
     }
-    es_solver_destroy(work->own[1]);
-    es_solver_destroy(work->own[0]);
     es_cache_release(work->service->cache, &work->claim);
     return outcome;
 }
@@ -208,7 +213,7 @@ static bool reconsider(const attempt *work, es_need *need) {
 es_task_outcome es_task_run(es_task *task) {
     es_ticket *ticket = task->ticket;
     const es_job_info *info = es_job_get_info(task->job);
-    es_need need = {.solver_id = task->is_private ? NULL : info->solver_id,
+    es_need need = {.solver_id = info->solver_id,
                     .needs_reference = info->needs_reference,
                     .peak_bytes = task->plan.peak_bytes,
                     .run_bytes = task->plan.run_bytes};
@@ -216,7 +221,7 @@ es_task_outcome es_task_run(es_task *task) {
         attempt work = {
             .task = task, .ticket = ticket, .service = ticket->service, .held_bytes = info->bytes};
         work.claim = (es_claim){.cancelled = &ticket->halted,
-                                .deadline = task->is_modest ? es_clock() : 0,
+                                .study = task->is_spare ? ticket->record.key : 0,
                                 .is_quick = es_ticket_is_quick(ticket),
                                 .is_modest = task->is_modest,
                                 .on_wait = on_wait,
@@ -226,4 +231,60 @@ es_task_outcome es_task_run(es_task *task) {
             return outcome;
         }
     }
+}
+
+/* Passes the arrays on, and gives others their turn on the cores between two pieces. */
+typedef struct {
+    attempt *work;
+    es_array_sink sink;
+} paced_sink;
+
+static bool declare_paced(void *user, const es_array_info *info) {
+    const paced_sink *paced = user;
+    return paced->sink.declare(paced->sink.user, info);
+}
+
+static bool append_paced(void *user, const char *name, const void *data, size_t bytes) {
+    const paced_sink *paced = user;
+    es_cores_pause(&paced->work->service->cores, &paced->work->seat);
+    return paced->sink.append(paced->sink.user, name, data, bytes);
+}
+
+static bool write_whole(attempt *work, const es_member_arrays *members) {
+    es_task *task = work->task;
+    task->draft = es_draft_begin(work->service->store, work->ticket->record.key, ES_WHOLE_JOB);
+    if (!task->draft) {
+        return es_problem_no_memory(&task->problem);
+    }
+    show(work, "assemble", 1);
+    paced_sink paced = {work, es_draft_sink(task->draft)};
+    es_draft_watch(task->draft, &work->ticket->halted);
+    take_seat(work, 0, 1);
+    bool written =
+        es_result_write(task->job, members, &(es_array_sink){&paced, declare_paced, append_paced},
+                        &task->problem) ||
+        es_draft_explain(task->draft, &task->problem);
+    leave_seat(work);
+    task->stats.cpu_seconds += task->cpu_seconds;
+    return written;
+}
+
+es_task_outcome es_task_assemble(es_task *task, const es_member_arrays *members) {
+    enum { COPYING_BYTES = 2 << 20, SYNTHESIS_BYTES = 24 << 20 };
+    es_ticket *ticket = task->ticket;
+    es_cache *cache = ticket->service->cache;
+    const es_job_info *info = es_job_get_info(task->job);
+    size_t bytes = info->bytes + (info->is_pulse ? SYNTHESIS_BYTES : COPYING_BYTES);
+    size_t budget = es_cache_get_usage(cache).budget;
+    attempt work = {.task = task, .ticket = ticket, .service = ticket->service};
+    work.claim = (es_claim){.cancelled = &ticket->halted,
+                            .study = ticket->record.key,
+                            .on_wait = on_wait,
+                            .user = &work};
+    es_need need = {.peak_bytes = bytes < budget ? bytes : budget};
+    bool done = es_cache_claim(cache, &need, &work.claim) == ES_CLAIM_GRANTED
+                    ? write_whole(&work, members)
+                    : es_problem_no_memory(&task->problem);
+    es_cache_release(cache, &work.claim);
+    return done ? ES_TASK_DONE : ES_TASK_FAILED;
 }

@@ -47,12 +47,30 @@ TEST(members_cancel_together_and_leave_nothing) {
     EVENTUALLY(data_bytes() < 450000);
 }
 
-TEST(a_sweep_leaves_the_cache_as_it_was) {
+TEST(a_sweep_with_other_waves_factors_nothing) {
     start("");
+    const char *sweep = density_sweep(150, "{'start': 3, 'stop': 4, 'count': 12}");
+    assert_true(reply_number(post("/v1/estimate", sweep), "members") == 12);
+    const reply *first = run(sweep);
+    assert_true(reply_number(first, "stats.factorizations") == 12);
+    assert_true(reply_number(first, "stats.cpu_seconds") > 0);
+    const reply *turned = run(disc(150, 70,
+                                   "'sweep': {'path': '/model/bodies/0/material/density',"
+                                   " 'values': {'start': 3, 'stop': 4, 'count': 12}}"));
+    assert_true(reply_number(turned, "stats.factorizations") == 0);
+    assert_string_equal(reply_text(turned, "cache"), "hit");
+    const reply *last = GET("/v1/jobs/%s/result?member=11", reply_text(turned, "id"));
+    assert_true(disc_error(last, 70, 4) < 3e-3);
+}
+
+TEST(a_sweep_that_overfills_the_cache_evicts_only_its_own) {
+    start("--memory 64M --threads 2");
     const char *solver = reply_text(run(disc(150, 0, "")), "solver_id");
-    run(density_sweep(150, "{'start': 3, 'stop': 4, 'count': 12}"));
-    assert_true(metric("cache_solvers") == 1);
+    const char *sweep = density_sweep(150, "{'start': 3, 'stop': 4, 'count': 30}");
+    run(sweep);
+    assert_true(metric("cache_evictions_total") > 0);
     assert_string_equal(reply_text(run(wave_on(solver, 5)), "cache"), "hit");
+    assert_in_range(reply_number(run(sweep), "stats.factorizations"), 1, 29);
 }
 
 TEST(a_bad_value_is_refused_by_its_index) {
@@ -94,12 +112,14 @@ TEST(a_pulse_gives_its_traces) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {API_TEST(a_restart_repeats_no_stored_member),
-                                       API_TEST(members_cancel_together_and_leave_nothing),
-                                       API_TEST(a_sweep_leaves_the_cache_as_it_was),
-                                       API_TEST(a_bad_value_is_refused_by_its_index),
-                                       API_TEST(a_sweep_may_name_a_solver),
-                                       API_TEST(a_pulse_gives_its_traces),
-                                       API_TEST(replies_match_the_openapi_file)};
+    const struct CMUnitTest tests[] = {
+        API_TEST(a_restart_repeats_no_stored_member),
+        API_TEST(members_cancel_together_and_leave_nothing),
+        API_TEST(a_sweep_with_other_waves_factors_nothing),
+        API_TEST(a_sweep_that_overfills_the_cache_evicts_only_its_own),
+        API_TEST(a_bad_value_is_refused_by_its_index),
+        API_TEST(a_sweep_may_name_a_solver),
+        API_TEST(a_pulse_gives_its_traces),
+        API_TEST(replies_match_the_openapi_file)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -5,6 +5,7 @@
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include <cmocka.h>
@@ -130,13 +131,59 @@ static void a_waiter_takes_over_a_factorization_that_was_given_up(void **state) 
     es_cache_release(*state, &second.claim);
 }
 
-static void only_quick_claims_pass_a_waiter_and_a_cancel_ends_its_wait(void **state) {
+static void a_claim_that_fits_passes_a_waiter_but_cannot_starve_it(void **state) {
+    es_claim holder = {0};
+    es_claim passer = {0};
+    es_claim later = {0};
+    waiter large = {.cache = *state, .need.peak_bytes = 90};
+    assert_int_equal(claim_now(*state, NULL, 50, &holder), ES_CLAIM_GRANTED);
+    start_waiting(&large);
+    assert_int_equal(claim_now(*state, NULL, 20, &passer), ES_CLAIM_GRANTED);
+    es_cache_release(*state, &holder);
+    assert_int_equal(claim_now(*state, NULL, 20, &later), ES_CLAIM_BUSY);
+    es_cache_release(*state, &passer);
+    pthread_join(large.thread, NULL);
+    assert_int_equal(large.status, ES_CLAIM_GRANTED);
+    es_cache_release(*state, &large.claim);
+}
+
+static void add_member(es_cache *cache, const char *id, int64_t study) {
+    es_claim claim = {.study = study, .is_modest = true};
+    assert_int_equal(claim_now(cache, id, 20, &claim), ES_CLAIM_GRANTED);
+    publish(cache, &claim, 20);
+    es_cache_release(cache, &claim);
+}
+
+static void assert_cached(es_cache *cache, const char *letters) {
+    for (char id[] = "a"; id[0] <= 'z'; id[0]++) {
+        assert_int_equal(es_cache_find(cache, id, false) > 0, strchr(letters, id[0]) != NULL);
+    }
+}
+
+static void solvers_of_studies_go_first_unless_a_job_has_used_them(void **state) {
+    add(*state, "a", 40);
+    add_member(*state, "m", 1);
+    add_member(*state, "n", 1);
+    add_member(*state, "o", 1);
+    add_member(*state, "p", 1);
+    assert_cached(*state, "amnp");
+    add_member(*state, "x", 2);
+    assert_cached(*state, "anpx");
+    add(*state, "n", 20);
+    add(*state, "b", 40);
+    assert_cached(*state, "anb");
+}
+
+static void a_quick_claim_passes_any_waiter_and_a_cancel_ends_its_wait(void **state) {
     atomic_bool cancelled = false;
+    es_claim first = {0};
     es_claim holder = {0};
     es_claim small = {0};
     waiter large = {.cache = *state, .need.peak_bytes = 90, .claim.cancelled = &cancelled};
-    assert_int_equal(claim_now(*state, NULL, 50, &holder), ES_CLAIM_GRANTED);
+    assert_int_equal(claim_now(*state, NULL, 20, &first), ES_CLAIM_GRANTED);
     start_waiting(&large);
+    assert_int_equal(claim_now(*state, NULL, 50, &holder), ES_CLAIM_GRANTED);
+    es_cache_release(*state, &first);
     assert_int_equal(claim_now(*state, NULL, 5, &small), ES_CLAIM_BUSY);
     small.is_quick = true;
     assert_int_equal(claim_now(*state, NULL, 5, &small), ES_CLAIM_GRANTED);
@@ -171,7 +218,7 @@ static void *use_at_random(void *user) {
     es_cache *cache = user;
     unsigned seed = ++seeds;
     for (int round = 0; round < 400; round++) {
-        es_claim claim = {.is_quick = rand_r(&seed) % 4 == 0};
+        es_claim claim = {.is_quick = rand_r(&seed) % 4 == 0, .study = rand_r(&seed) % 3};
         es_need need = {ids[rand_r(&seed) % 6], rand_r(&seed) % 2, 45, 5};
         faults += es_cache_claim(cache, &need, &claim) != ES_CLAIM_GRANTED;
         es_claim_status grown = es_cache_grow(cache, &claim, (size_t)rand_r(&seed) % 60);
@@ -208,7 +255,9 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         CACHE_TEST(the_least_recently_used_idle_solver_goes_first),
         CACHE_TEST(a_waiter_takes_over_a_factorization_that_was_given_up),
-        CACHE_TEST(only_quick_claims_pass_a_waiter_and_a_cancel_ends_its_wait),
+        CACHE_TEST(a_claim_that_fits_passes_a_waiter_but_cannot_starve_it),
+        CACHE_TEST(solvers_of_studies_go_first_unless_a_job_has_used_them),
+        CACHE_TEST(a_quick_claim_passes_any_waiter_and_a_cancel_ends_its_wait),
         CACHE_TEST(of_two_that_must_grow_the_smaller_backs_off),
         CACHE_TEST(random_use_neither_deadlocks_nor_overdraws)};
     return cmocka_run_group_tests(tests, NULL, NULL);

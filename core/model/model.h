@@ -3,10 +3,8 @@
 #define ES_MODEL_H
 
 #include "geometry/mesher.h"
+#include "model/check.h"
 #include "model/solver.h"
-
-/* Beyond this, indices of unknowns would near the range of 32 bits. */
-#define ES_MAX_ELEMENTS 1e8
 
 /* Errors fall as the square of the element count, so less would take millions for a plain disc. */
 #define ES_FINEST_ACCURACY 1e-8

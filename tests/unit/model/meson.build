@@ -6,7 +6,7 @@ foreach function : ['aligned_alloc', 'malloc', 'calloc', 'realloc', 'free']
   wrapped_allocations += '-Wl,--wrap=' + function
 endforeach
 
-foreach name : ['refusals', 'faults', 'properties', 'cases', 'accuracy']
+foreach name : ['checks', 'refusals', 'faults', 'properties', 'cases', 'accuracy']
   test('model_' + name,
     executable('test_' + name, 'test_' + name + '.c', dependencies: model_test_deps,
       link_with: models_library, link_args: name == 'faults' ? wrapped_allocations : []),

@@ -12,6 +12,10 @@ foreach name, package : {'archive': 'libarchive', 'matio': 'matio', 'cairo': 'ca
   formats_args += '-DES_@0@_LIBRARY="@1@"'.format(name.to_upper(), soname)
   formats_loaded_files += file
 endforeach
+# libmatio brings HDF5 along.
+formats_deps += dependency('hdf5', method: 'pkg-config', include_type: 'system').partial_dependency(
+  compile_args: true, includes: true)
+server_sources += files('write/mat_large.c')
 server_deps += declare_dependency(dependencies: formats_deps, compile_args: formats_args)
 
 server_sources += files('buffer.c', 'library.c', 'number.c', 'problem.c', 'text.c',

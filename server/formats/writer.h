@@ -42,11 +42,19 @@ typedef struct es_writer es_writer;
 es_status es_writer_open(const es_array_source *source, const es_writer_options *options,
                          es_writer **writer, es_error *error);
 
-/* Copies the next bytes. *count is 0 only at the end. A failure of the source, the scratch file or
- * a library is ES_NO_MEMORY, with the cause as its message. The first read of mat or png makes the
- * whole file, so it is slow in proportion. */
+/* Copies the next bytes, or skips them if `buffer` is NULL. *count is 0 only at the end, or if
+ * `capacity` is. A failure of the source, the scratch file or a library is ES_NO_MEMORY, with the
+ * cause as its message. The first read of mat or png makes the whole file, so it is slow in
+ * proportion. */
 es_status es_writer_read(es_writer *writer, void *buffer, size_t capacity, size_t *count,
                          es_error *error);
+
+/* The file's size, or 0 if that is not known. npz knows it at once, and mat after the first read.
+ */
+uint64_t es_writer_size(const es_writer *writer);
+
+/* Whether the file is made on disk. Any other has the same bytes each time that it is made. */
+bool es_writer_uses_disk(const es_writer *writer);
 
 void es_writer_close(es_writer *writer);
 

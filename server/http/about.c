@@ -3,8 +3,6 @@
 #include "job/materials.h"
 #include "web/assets.h"
 
-#include <string.h>
-
 void es_get_health(es_exchange *exchange) {
     es_reply_json(exchange, MHD_HTTP_OK, json_pack("{ss}", "status", "ok"));
 }
@@ -52,11 +50,8 @@ void es_get_materials(es_exchange *exchange) {
 
 void es_get_asset(es_exchange *exchange) {
     const es_asset *asset = es_asset_find(exchange->path);
-    const char *known = es_header(exchange, "If-None-Match");
-    bool unchanged = known && strstr(known, asset->etag);
-    /* libmicrohttpd sends no body with a 304, but gives its length. */
     es_reply(
-        exchange, unchanged ? MHD_HTTP_NOT_MODIFIED : MHD_HTTP_OK, asset->content_type,
+        exchange, MHD_HTTP_OK, asset->content_type,
         MHD_create_response_from_buffer(asset->size, (void *)asset->bytes, MHD_RESPMEM_PERSISTENT));
     es_reply_header(exchange, "ETag", asset->etag);
     es_reply_header(exchange, "Content-Security-Policy", ES_ASSET_SECURITY_POLICY);

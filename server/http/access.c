@@ -79,7 +79,7 @@ static bool is_same_site(const char *origin, const authority *host) {
 
 bool es_check_site(es_exchange *exchange) {
     const es_http_options *options = &exchange->http->options;
-    const char *header = es_header(exchange, "Host");
+    const char *header = exchange->authority[0] ? exchange->authority : es_header(exchange, "Host");
     const char *origin = es_header(exchange, "Origin");
     authority host;
     bool has_host = header && parse_authority(header, strlen(header), &host);

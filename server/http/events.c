@@ -8,6 +8,10 @@
 static const double PROGRESS_SECONDS = 0.1;
 static const double KEEP_ALIVE_SECONDS = 15; /* proxies close streams that are silent */
 
+/* An EventSource reconnects whenever a stream ends. It then sends the last id that it saw, and a
+ * 204 tells it to stop. The id has a block of its own, so that every event is one line of data. */
+#define LAST_ID "end"
+
 typedef struct {
     es_exchange *exchange;
     char *event; /* the last one */
@@ -30,7 +34,9 @@ static void look_at_job(stream *events) {
     char *text = json ? json_dumps(json, JSON_COMPACT | JSON_REAL_PRECISION(15)) : NULL;
     char *event = NULL;
     double now = es_clock();
-    if (text && asprintf(&event, "data: %s\n\n", text) > 0) {
+    if (text &&
+        asprintf(&event, "%sdata: %s\n\n",
+                 es_job_state_is_final(record.state) ? "id: " LAST_ID "\n\n" : "", text) > 0) {
         bool changed = !events->event || strcmp(event, events->event) != 0;
         free(events->event);
         events->event = event;
@@ -81,6 +87,11 @@ void es_get_events(es_exchange *exchange) {
         return;
     }
     es_record_release(&record);
+    const char *seen = es_header(exchange, "Last-Event-ID");
+    if (seen && strcmp(seen, LAST_ID) == 0 && es_job_state_is_final(record.state)) {
+        es_reply_empty(exchange, MHD_HTTP_NO_CONTENT);
+        return;
+    }
     stream *events = malloc(sizeof *events);
     struct MHD_Response *response = NULL;
     if (events) {
@@ -92,5 +103,6 @@ void es_get_events(es_exchange *exchange) {
         free(events);
     }
     es_reply(exchange, MHD_HTTP_OK, "text/event-stream", response);
+    exchange->is_streamed = response != NULL;
     es_reply_header(exchange, "X-Accel-Buffering", "no");
 }

@@ -22,7 +22,8 @@ typedef enum {
     ES_AT_ONCE, /* on the connection's thread */
     ES_LIGHT,   /* may wait for the disk */
     ES_CHECK,   /* reads a job, and may wait for memory */
-    ES_HEAVY,   /* may take seconds */
+    ES_HEAVY,   /* reads a large upload */
+    ES_EXPORT,  /* makes a whole file */
     ES_WEIGHTS
 } es_weight;
 
@@ -50,6 +51,8 @@ struct es_exchange {
     es_service *service;
     struct MHD_Connection *connection;
     const char *path;
+    char authority[264]; /* from a target in absolute form; otherwise empty */
+    bool is_head;
     char log_method[12], log_path[200];
     char id[ES_DIGEST_SIZE + 1]; /* of the job or solver */
     es_user user;
@@ -63,6 +66,7 @@ struct es_exchange {
 
     unsigned status;
     struct MHD_Response *response;
+    bool is_streamed; /* the response's size is not known */
     bool left_unread; /* the reply went before the request's body came */
 
     double wait_until;
@@ -95,12 +99,21 @@ typedef struct {
     pthread_t timer;
 } es_waiters;
 
+typedef struct es_download es_download;
+
+typedef struct {
+    pthread_mutex_t lock;
+    es_download *placed;
+    size_t free_places, block_bytes;
+} es_downloads;
+
 struct es_http {
     es_http_options options;
     es_service *service;
     struct MHD_Daemon *daemon;
     es_pool pools[ES_WEIGHTS]; /* none for ES_AT_ONCE */
     es_waiters waiters;
+    es_downloads downloads;
     unsigned connection_limit;
     atomic_uint connections, exchanges;
     atomic_size_t spooled_bytes;
@@ -154,6 +167,31 @@ bool es_exchange_watch(es_exchange *exchange);
 bool es_exchange_sleep(es_exchange *exchange, double time);
 void es_exchange_unwatch(es_exchange *exchange);
 
+/* ---- conditions.c ---- */
+
+enum { ES_ETAG_SIZE = 40 };
+
+/* An entity tag that stands for `text`. */
+void es_make_etag(const char *text, bool is_weak, char etag[ES_ETAG_SIZE]);
+
+/* 200, 304 or 412, for something that exists. `etag` may be NULL. */
+unsigned es_judge_conditions(const es_exchange *exchange, const char *etag);
+
+/* False if the reply has been set to 412. */
+bool es_meets_conditions(es_exchange *exchange, const char *etag);
+
+/* Turns the reply to a GET into 304 or 412 if the request's conditions say so. */
+void es_apply_conditions(es_exchange *exchange);
+
+typedef struct {
+    uint64_t start, count;
+} es_byte_range;
+
+/* 200, 206 or 416. */
+unsigned es_judge_range(const es_exchange *exchange, const char *etag, uint64_t size,
+                        es_byte_range *range);
+void es_reply_content_range(es_exchange *exchange, const es_byte_range *range, uint64_t size);
+
 /* ---- reply.c ---- */
 
 const char *es_header(const es_exchange *exchange, const char *name);
@@ -162,6 +200,7 @@ const char *es_header(const es_exchange *exchange, const char *name);
 const char *es_argument(es_exchange *exchange, const char *name);
 void es_warn_of_unknown_arguments(es_exchange *exchange);
 int es_exchange_socket(const es_exchange *exchange);
+bool es_exchange_has_hung_up(const es_exchange *exchange);
 
 /* Leaves *value alone if the argument is absent. False if the reply has been set instead. */
 bool es_number_argument(es_exchange *exchange, const char *name, double least, bool whole,

@@ -4,6 +4,7 @@
 #include "work/report.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { LONGEST_KEY = 255, LARGEST_PATCH_BYTES = 64 << 10 };
@@ -45,9 +46,21 @@ bool es_find_job(es_exchange *exchange, es_record *record, es_progress *progress
     return found;
 }
 
+static void make_record_etag(const es_record *record, es_progress progress,
+                             char etag[ES_ETAG_SIZE]) {
+    json_t *json = es_record_json(record, progress);
+    char *text = json ? json_dumps(json, JSON_COMPACT) : NULL;
+    es_make_etag(text ? text : "", !text, etag);
+    free(text);
+    json_decref(json);
+}
+
 static void reply_record(es_exchange *exchange, const es_record *record, es_progress progress) {
     es_reply_json(exchange, exchange->was_submitted ? MHD_HTTP_CREATED : MHD_HTTP_OK,
                   es_record_json(record, progress));
+    char etag[ES_ETAG_SIZE];
+    make_record_etag(record, progress, etag);
+    es_reply_header(exchange, "ETag", etag);
     if (exchange->was_submitted) {
         char location[16 + ES_RECORD_ID_SIZE];
         (void)snprintf(location, sizeof location, "/v1/jobs/%s", record->id);
@@ -156,6 +169,8 @@ static bool may_change(es_exchange *exchange) {
     if (!es_find_job(exchange, &record, &progress)) {
         return false;
     }
+    char etag[ES_ETAG_SIZE];
+    make_record_etag(&record, progress, etag);
     es_record_release(&record);
     if (!exchange->user.is_admin && strcmp(exchange->user.name, record.owner) != 0) {
         es_reply_error(exchange, MHD_HTTP_FORBIDDEN,
@@ -163,7 +178,7 @@ static bool may_change(es_exchange *exchange) {
                        record.owner);
         return false;
     }
-    return true;
+    return es_meets_conditions(exchange, etag);
 }
 
 static bool change_job(es_exchange *exchange,

@@ -5,6 +5,7 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <poll.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -79,6 +80,11 @@ int es_exchange_socket(const es_exchange *exchange) {
     return info ? info->connect_fd : -1;
 }
 
+bool es_exchange_has_hung_up(const es_exchange *exchange) {
+    struct pollfd socket = {.fd = es_exchange_socket(exchange), .events = POLLRDHUP};
+    return poll(&socket, 1, 0) > 0;
+}
+
 bool es_number_argument(es_exchange *exchange, const char *name, double least, bool whole,
                         double *value) {
     const char *text = es_argument(exchange, name);
@@ -134,6 +140,7 @@ void es_reply(es_exchange *exchange, unsigned status, const char *type,
     }
     exchange->status = status;
     exchange->response = response;
+    exchange->is_streamed = false;
     if (type) {
         es_reply_header(exchange, "Content-Type", type);
     }

@@ -1,47 +1,12 @@
-/* Results, streamed from the store through a writer. */
-#include "store/results.h"
-#include "formats/writer.h"
-#include "http/exchange.h"
-#include "work/log.h"
+/* The route that gives a result, as a file in the format asked for. */
+#include "http/download.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { BLOCK_BYTES = 32 << 10 };
-
-typedef struct {
-    es_stored *stored;
-    es_writer *writer;
-    size_t first_size, first_sent;
-    char first[BLOCK_BYTES]; /* read ahead, so that a failure there still gets its status */
-} download;
-
-static void free_download(void *user) {
-    download *file = user;
-    if (file->writer) {
-        es_writer_close(file->writer);
-    }
-    es_stored_close(file->stored);
-    free(file);
-}
-
-static ssize_t read_download(void *user, uint64_t position, char *buffer, size_t capacity) {
-    download *file = user;
-    size_t count = file->first_size - file->first_sent;
-    es_error error;
-    (void)position;
-    if (count > 0) {
-        count = count < capacity ? count : capacity;
-        memcpy(buffer, file->first + file->first_sent, count);
-        file->first_sent += count;
-    } else if (es_writer_read(file->writer, buffer, capacity, &count, &error) != ES_OK) {
-        /* The stream breaks off without its last chunk, which every client takes as an error. */
-        es_log("error", "event=download detail=%s", ES_QUOTED(error.message));
-        return MHD_CONTENT_READER_END_WITH_ERROR;
-    }
-    return count > 0 ? (ssize_t)count : MHD_CONTENT_READER_END_OF_STREAM;
-}
+enum { LONGEST_NAME_PART = 60, FILE_NAME_SIZE = 8 * (LONGEST_NAME_PART + 8) };
 
 /* A sweep's member has a result of its own. Any other choice of member is the writer's to judge. */
 static es_store_status open_stored(es_store *store, const es_record *record,
@@ -69,22 +34,130 @@ static bool explain(const es_error *error, es_problem *problem) {
                           error->message);
 }
 
-/* What the first read holds: for mat the largest array, or a slab of it, and for png the picture.
- */
-static size_t working_bytes(const es_array_source *source, es_format format) {
-    enum { PICTURE_BYTES = 16 << 20, LARGEST_SLAB_BYTES = 64 << 20 };
+/* The others make a whole file, or a whole picture, at their first read. */
+static bool is_streamed(es_format format) {
+    return format == ES_FORMAT_JSON || format == ES_FORMAT_NPZ || format == ES_FORMAT_CSV ||
+           format == ES_FORMAT_VTU;
+}
+
+/* What the first read holds: a picture, or the largest array unless that is taken in chunks. */
+static size_t working_bytes(const es_array_source *source, const es_writer *writer) {
+    enum { PICTURE_BYTES = 16 << 20, LARGEST_WHOLE_BYTES = 64 << 20, CHUNK_BYTES = 2 << 20 };
     size_t largest = 0;
-    for (size_t i = 0; format == ES_FORMAT_MAT && i < source->count; i++) {
+    for (size_t i = 0; i < source->count; i++) {
         size_t bytes = es_array_length(&source->arrays[i]) * es_dtype_size(source->arrays[i].dtype);
         largest = bytes > largest ? bytes : largest;
     }
-    return format == ES_FORMAT_PNG        ? PICTURE_BYTES
-           : largest < LARGEST_SLAB_BYTES ? largest
-                                          : LARGEST_SLAB_BYTES;
+    return es_writer_uses_disk(writer)
+               ? CHUNK_BYTES + (largest < LARGEST_WHOLE_BYTES ? largest : LARGEST_WHOLE_BYTES)
+               : PICTURE_BYTES;
 }
 
-static bool open_download(es_exchange *exchange, const es_record *record, es_format format,
-                          download *file, es_problem *problem) {
+/* Makes the first bytes, so that a failure there still gets its status. */
+static bool begin_file(es_exchange *exchange, const es_stored *stored, es_writer *writer,
+                       es_format format, es_problem *problem) {
+    size_t bytes = is_streamed(format) ? 0 : working_bytes(es_stored_source(stored), writer);
+    es_claim claim = {0};
+    es_error error;
+    size_t count = 0;
+    bool begun =
+        es_service_claim(exchange->service, bytes, "making the file", &claim, problem) &&
+        (es_writer_read(writer, NULL, 0, &count, &error) == ES_OK || explain(&error, problem));
+    es_cache_release(es_service_cache(exchange->service), &claim);
+    return begun;
+}
+
+/* Keeps only what is safe in a header and in any file system, with an underscore for the rest. */
+static void add_to_name(char name[FILE_NAME_SIZE], const char *prefix, const char *text) {
+    char *start = name + strlen(name);
+    char *end = start;
+    bool after_gap = false;
+    for (const char *at = text; at && *at && end - start < LONGEST_NAME_PART; at++) {
+        bool is_safe = isalnum((unsigned char)*at) || *at == '_';
+        if (is_safe && end == start) {
+            end = stpcpy(stpcpy(end, start > name ? "-" : ""), prefix);
+        } else if (is_safe && after_gap) {
+            *end++ = '_';
+        }
+        if (is_safe) {
+            *end++ = *at;
+        }
+        after_gap = !is_safe;
+    }
+    *end = '\0';
+}
+
+static void name_file(es_exchange *exchange, const es_record *record,
+                      const es_writer_options *options) {
+    char name[FILE_NAME_SIZE] = "";
+    char header[FILE_NAME_SIZE + 48];
+    add_to_name(name, "", record->name);
+    add_to_name(name, "", record->id);
+    add_to_name(name, "member", es_argument(exchange, "member"));
+    add_to_name(name, "", options->arrays);
+    add_to_name(name, "wave", options->wave);
+    add_to_name(name, "", options->component);
+    add_to_name(name, "", options->part);
+    const char *type = es_format_content_type(options->format);
+    bool is_shown = options->format == ES_FORMAT_JSON || strncmp(type, "image/", 6) == 0;
+    (void)snprintf(header, sizeof header, "%s; filename=\"%s.%s\"",
+                   is_shown ? "inline" : "attachment", name, es_format_extension(options->format));
+    es_reply_header(exchange, "Content-Disposition", header);
+}
+
+/* A result never changes, but another version may write it otherwise. */
+static void make_file_etag(es_exchange *exchange, const es_record *record,
+                           const es_writer_options *options, bool is_weak,
+                           char etag[ES_ETAG_SIZE]) {
+    const char *const choices[] = {es_argument(exchange, "member"), options->arrays, options->wave,
+                                   options->component, options->part};
+    char text[256];
+    (void)snprintf(text, sizeof text, "%s %s %d", es_version(), record->id, (int)options->format);
+    for (size_t i = 0; i < sizeof choices / sizeof *choices; i++) {
+        es_make_etag(choices[i] ? choices[i] : "", false, text + strlen(text));
+    }
+    es_make_etag(text, is_weak, etag);
+}
+
+/* Takes over `stored` and `writer`. */
+static void send_file(es_exchange *exchange, const es_record *record, es_stored *stored,
+                      es_writer *writer, const es_writer_options *options) {
+    char etag[ES_ETAG_SIZE];
+    make_file_etag(exchange, record, options, es_writer_uses_disk(writer), etag);
+    uint64_t size = es_writer_size(writer);
+    bool takes_ranges = size > 0;
+    es_byte_range range = {0};
+    unsigned status = takes_ranges ? es_judge_range(exchange, etag, size, &range) : MHD_HTTP_OK;
+    bool has_body = !exchange->is_head && es_judge_conditions(exchange, etag) == MHD_HTTP_OK;
+    es_problem problem;
+    if (status == MHD_HTTP_RANGE_NOT_SATISFIABLE) {
+        es_reply_error(exchange, status, "the file has only %llu bytes", (unsigned long long)size);
+        es_reply_content_range(exchange, &range, size);
+    } else if (has_body && !begin_file(exchange, stored, writer, options->format, &problem)) {
+        es_reply_problem(exchange, &problem);
+    }
+    if (exchange->status) {
+        es_writer_close(writer);
+        es_stored_close(stored);
+        return;
+    }
+    uint64_t count = takes_ranges ? range.count : es_writer_size(writer);
+    struct MHD_Response *response = es_download_response(
+        exchange, stored, writer, options, range.start, count ? count : MHD_SIZE_UNKNOWN);
+    es_reply(exchange, status, es_format_content_type(options->format), response);
+    if (!response) {
+        return;
+    }
+    exchange->is_streamed = count == 0;
+    name_file(exchange, record, options);
+    es_reply_header(exchange, "ETag", etag);
+    es_reply_header(exchange, "Accept-Ranges", takes_ranges ? "bytes" : "none");
+    if (status == MHD_HTTP_PARTIAL_CONTENT) {
+        es_reply_content_range(exchange, &range, size);
+    }
+}
+
+static void send_download(es_exchange *exchange, const es_record *record, es_format format) {
     es_store *store = es_service_store(exchange->service);
     es_writer_options options = {.format = format,
                                  .arrays = es_argument(exchange, "arrays"),
@@ -93,48 +166,18 @@ static bool open_download(es_exchange *exchange, const es_record *record, es_for
                                  .component = es_argument(exchange, "component"),
                                  .part = es_argument(exchange, "part"),
                                  .scratch_folder = es_store_folder(store)};
-    es_error error;
-    if (!es_service_stored(open_stored(store, record, &options, &file->stored), problem)) {
-        return false;
-    }
-    const es_array_source *source = es_stored_source(file->stored);
-    if (es_writer_open(source, &options, &file->writer, &error) != ES_OK) {
-        return explain(&error, problem);
-    }
-    es_claim claim = {0};
-    bool read = es_service_claim(exchange->service, working_bytes(source, format),
-                                 "making the file", &claim, problem) &&
-                (es_writer_read(file->writer, file->first, BLOCK_BYTES, &file->first_size,
-                                &error) == ES_OK ||
-                 explain(&error, problem));
-    es_cache_release(es_service_cache(exchange->service), &claim);
-    return read;
-}
-
-static void send_download(es_exchange *exchange, const es_record *record, es_format format) {
+    es_stored *stored = NULL;
+    es_writer *writer = NULL;
     es_problem problem;
-    download *file = calloc(1, sizeof *file);
-    if (!file) {
-        es_reply(exchange, 0, NULL, NULL);
-        return;
-    }
-    if (!open_download(exchange, record, format, file, &problem)) {
-        free_download(file);
+    es_error error;
+    if (es_service_stored(open_stored(store, record, &options, &stored), &problem) &&
+        (es_writer_open(es_stored_source(stored), &options, &writer, &error) == ES_OK ||
+         explain(&error, &problem))) {
+        send_file(exchange, record, stored, writer, &options);
+    } else {
+        es_stored_close(stored);
         es_reply_problem(exchange, &problem);
-        return;
     }
-    struct MHD_Response *response = MHD_create_response_from_callback(
-        MHD_SIZE_UNKNOWN, BLOCK_BYTES, read_download, file, free_download);
-    es_reply(exchange, MHD_HTTP_OK, es_format_content_type(format), response);
-    if (!response) {
-        free_download(file);
-        return;
-    }
-    char disposition[96];
-    (void)snprintf(disposition, sizeof disposition, "%s; filename=\"%s.%s\"",
-                   format == ES_FORMAT_JSON || format == ES_FORMAT_PNG ? "inline" : "attachment",
-                   record->id, es_format_extension(format));
-    es_reply_header(exchange, "Content-Disposition", disposition);
 }
 
 static bool read_format(es_exchange *exchange, es_format *format) {
@@ -168,6 +211,6 @@ void es_get_result(es_exchange *exchange) {
     es_format format = ES_FORMAT_JSON;
     if (read_format(exchange, &format)) {
         exchange->step = send_result;
-        exchange->weight = format == ES_FORMAT_MAT || format == ES_FORMAT_PNG ? ES_HEAVY : ES_LIGHT;
+        exchange->weight = is_streamed(format) || exchange->is_head ? ES_LIGHT : ES_EXPORT;
     }
 }

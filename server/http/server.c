@@ -1,5 +1,5 @@
 /* libmicrohttpd's callbacks: the life of an exchange. */
-#include "http/exchange.h"
+#include "http/download.h"
 #include "work/clock.h"
 #include "work/log.h"
 
@@ -13,6 +13,20 @@ enum {
     HEAVY_BODY_BYTES = 1 << 20
 };
 
+/* A target may name the whole URL, as clients send it to a proxy. */
+static const char *strip_authority(es_exchange *exchange, const char *target) {
+    size_t scheme = strncasecmp(target, "http://", 7) == 0    ? 7
+                    : strncasecmp(target, "https://", 8) == 0 ? 8
+                                                              : 0;
+    size_t length = scheme ? strcspn(target + scheme, "/") : 0;
+    if (length == 0) {
+        return target;
+    }
+    (void)snprintf(exchange->authority, sizeof exchange->authority, "%.*s", (int)length,
+                   target + scheme);
+    return target[scheme + length] ? target + scheme + length : "/";
+}
+
 static es_exchange *begin(es_http *http, struct MHD_Connection *connection, const char *path,
                           const char *method) {
     es_exchange *exchange = calloc(1, sizeof *exchange);
@@ -22,7 +36,8 @@ static es_exchange *begin(es_http *http, struct MHD_Connection *connection, cons
     exchange->http = http;
     exchange->service = http->service;
     exchange->connection = connection;
-    exchange->path = path;
+    exchange->path = path = strip_authority(exchange, path);
+    exchange->is_head = strcmp(method, "HEAD") == 0;
     exchange->began = es_clock();
     exchange->body.fd = -1;
     (void)snprintf(exchange->log_method, sizeof exchange->log_method, "%s", method);
@@ -44,7 +59,13 @@ static es_exchange *begin(es_http *http, struct MHD_Connection *connection, cons
 }
 
 static enum MHD_Result send_reply(es_exchange *exchange) {
+    es_apply_conditions(exchange);
     es_warn_of_unknown_arguments(exchange);
+    if (exchange->response && exchange->is_streamed &&
+        (exchange->is_head || exchange->status == MHD_HTTP_NOT_MODIFIED)) {
+        /* Before 0.9.77, libmicrohttpd ends even a body that it leaves out with a last chunk. */
+        MHD_set_response_options(exchange->response, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END);
+    }
     return exchange->response
                ? MHD_queue_response(exchange->connection, exchange->status, exchange->response)
                : MHD_NO;
@@ -173,9 +194,10 @@ bool es_http_start(const es_http_options *options, es_service *service, es_http 
     http->options = *options;
     http->service = service;
     http->connection_limit = find_connection_limit(es_service_get_options(service)->memory_bytes);
+    es_downloads_init(&http->downloads, es_service_get_options(service)->memory_bytes);
     if (!es_waiters_start(&http->waiters) || !es_pool_start(&http->pools[ES_LIGHT], 4) ||
         !es_pool_start(&http->pools[ES_CHECK], ES_POOL_THREADS) ||
-        !es_pool_start(&http->pools[ES_HEAVY], 3)) {
+        !es_pool_start(&http->pools[ES_HEAVY], 3) || !es_pool_start(&http->pools[ES_EXPORT], 3)) {
         return es_problem_set(problem, ES_PROBLEM_FAILED, "", "cannot start a thread");
     }
     return es_service_start(service, es_waiters_notify, &http->waiters, problem) &&

@@ -88,7 +88,7 @@ void es_get_solver(es_exchange *exchange) {
 
 void es_delete_solver(es_exchange *exchange) {
     es_model_row model;
-    if (find_model(exchange, &model)) {
+    if (find_model(exchange, &model) && es_meets_conditions(exchange, NULL)) {
         es_cache_evict(es_service_cache(exchange->service), model.id);
         es_reply_empty(exchange, MHD_HTTP_NO_CONTENT);
     }

@@ -4,7 +4,6 @@
 #include "work/clock.h"
 
 #include <math.h>
-#include <poll.h>
 #include <string.h>
 
 static const double HANG_UP_CHECK_SECONDS = 1;
@@ -18,11 +17,6 @@ static void wake(es_exchange *exchange) {
     }
 }
 
-static bool has_hung_up(const es_exchange *exchange) {
-    struct pollfd socket = {.fd = es_exchange_socket(exchange), .events = POLLRDHUP};
-    return poll(&socket, 1, 0) > 0;
-}
-
 static void *keep_time(void *user) {
     es_waiters *waiters = user;
     double next_check = 0;
@@ -34,7 +28,7 @@ static void *keep_time(void *user) {
         double next = next_check;
         for (es_exchange *waiter = waiters->first; waiter; waiter = waiter->next_waiter) {
             if (waiter->asleep) {
-                waiter->peer_is_gone = checks && has_hung_up(waiter);
+                waiter->peer_is_gone = checks && es_exchange_has_hung_up(waiter);
                 if (waiter->peer_is_gone || now >= waiter->wake_time) {
                     wake(waiter);
                 } else {

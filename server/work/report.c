@@ -22,11 +22,19 @@ static const char *title_of(int status) {
     static const struct {
         int status;
         const char *title;
-    } titles[] = {
-        {400, "Bad Request"},         {401, "Unauthorized"},          {403, "Forbidden"},
-        {404, "Not Found"},           {405, "Method Not Allowed"},    {409, "Conflict"},
-        {413, "Content Too Large"},   {422, "Unprocessable Content"}, {429, "Too Many Requests"},
-        {503, "Service Unavailable"}, {507, "Insufficient Storage"}};
+    } titles[] = {{400, "Bad Request"},
+                  {401, "Unauthorized"},
+                  {403, "Forbidden"},
+                  {404, "Not Found"},
+                  {405, "Method Not Allowed"},
+                  {409, "Conflict"},
+                  {412, "Precondition Failed"},
+                  {413, "Content Too Large"},
+                  {416, "Range Not Satisfiable"},
+                  {422, "Unprocessable Content"},
+                  {429, "Too Many Requests"},
+                  {503, "Service Unavailable"},
+                  {507, "Insufficient Storage"}};
     for (size_t i = 0; i < sizeof titles / sizeof *titles; i++) {
         if (titles[i].status == status) {
             return titles[i].title;

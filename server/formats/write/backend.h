@@ -13,12 +13,14 @@ typedef struct {
     es_result_view result;
     es_bytes out;
     bool finished; /* set by the last step */
+    uint64_t size; /* of the whole file, if `open` or the first step knows it; otherwise 0 */
     void *state;   /* state_size bytes, zero at first */
 } es_export;
 
 typedef struct {
     const char *extension, *content_type;
     bool takes_wave, takes_component, needs_single_member;
+    bool uses_disk; /* the first step makes the file there, and the rest need little memory */
     size_t state_size;
     /* Failed reads and appends are noticed by the caller. `open` and `close` may be NULL; `close`
      * is called even if `open` failed or was never reached. */

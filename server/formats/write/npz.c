@@ -6,6 +6,7 @@
 #include <archive_entry.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 // clang-format off
 #define FUNCTIONS(F) \
@@ -24,17 +25,23 @@ typedef struct {
     struct archive *archive;
     size_t view;
     bool inside, abandoned;
-    size_t done; /* values of this view */
+    bool is_measuring; /* a dry run, which reads no values and only counts the bytes */
+    size_t done;       /* values of this view */
     char block[ES_STEP_BYTES];
 } npz_state;
 
 static la_ssize_t collect(struct archive *archive, void *user, const void *data, size_t size) {
     (void)archive;
     es_export *job = user;
-    if (((npz_state *)job->state)->abandoned) {
+    const npz_state *state = job->state;
+    if (state->abandoned) {
         return -1;
     }
-    es_bytes_add(&job->out, data, size);
+    if (state->is_measuring) {
+        job->size += size;
+    } else {
+        es_bytes_add(&job->out, data, size);
+    }
     return (la_ssize_t)size;
 }
 
@@ -43,16 +50,13 @@ static es_status zip_failure(npz_state *state, es_error *error) {
     return ES_BROKEN(error, "the zip could not be written: %s", cause ? cause : "out of memory");
 }
 
-static es_status open_npz(es_export *job, const es_writer_options *options, es_error *error) {
-    (void)options;
+static es_status begin_zip(es_export *job, es_error *error) {
     npz_state *state = job->state;
-    es_status status = es_library_load(&library, error);
-    if (status != ES_OK) {
-        return status;
-    }
     struct archive *archive = state->archive = zip.archive_write_new();
+    const char *options =
+        state->is_measuring ? "zip:compression=store,zip:fakecrc32" : "zip:compression=store";
     bool opened = archive && zip.archive_write_set_format_zip(archive) == ARCHIVE_OK &&
-                  zip.archive_write_set_options(archive, "zip:compression=store") == ARCHIVE_OK &&
+                  zip.archive_write_set_options(archive, options) == ARCHIVE_OK &&
                   zip.archive_write_set_bytes_per_block(archive, 0) == ARCHIVE_OK &&
                   zip.archive_write_open(archive, job, NULL, collect, NULL) == ARCHIVE_OK;
     return opened ? ES_OK : zip_failure(state, error);
@@ -116,7 +120,9 @@ static es_status step(es_export *job, es_error *error) {
     size_t size = es_dtype_size(view->info.dtype);
     size_t left = es_array_length(&view->info) - state->done;
     size_t count = left < sizeof state->block / size ? left : sizeof state->block / size;
-    es_view_read(&job->result, view, state->done, count, state->block);
+    if (!state->is_measuring) {
+        es_view_read(&job->result, view, state->done, count, state->block);
+    }
     state->inside = count < left;
     state->done = state->inside ? state->done + count : 0;
     state->view += !state->inside;
@@ -129,6 +135,26 @@ static void close_npz(es_export *job) {
         state->abandoned = true; /* or libarchive would finish the file */
         zip.archive_write_free(state->archive);
     }
+}
+
+static es_status open_npz(es_export *job, const es_writer_options *options, es_error *error) {
+    (void)options;
+    npz_state *state = job->state;
+    state->is_measuring = true;
+    es_status status = es_library_load(&library, error);
+    if (status == ES_OK) {
+        status = begin_zip(job, error);
+    }
+    while (status == ES_OK && !job->finished) {
+        status = step(job, error);
+    }
+    if (status != ES_OK) {
+        return status;
+    }
+    close_npz(job);
+    memset(state, 0, offsetof(npz_state, block));
+    job->finished = false;
+    return begin_zip(job, error);
 }
 
 const es_backend es_npz_backend = {.extension = "npz",

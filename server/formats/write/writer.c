@@ -104,11 +104,19 @@ es_status es_writer_read(es_writer *writer, void *buffer, size_t capacity, size_
     }
     size_t waiting = job->out.size - writer->sent;
     *count = waiting < capacity ? waiting : capacity;
-    if (*count > 0) {
+    if (buffer && *count > 0) {
         memcpy(buffer, job->out.data + writer->sent, *count);
-        writer->sent += *count;
     }
+    writer->sent += *count;
     return ES_OK;
+}
+
+uint64_t es_writer_size(const es_writer *writer) {
+    return writer->job.size;
+}
+
+bool es_writer_uses_disk(const es_writer *writer) {
+    return writer->backend->uses_disk;
 }
 
 void es_writer_close(es_writer *writer) {

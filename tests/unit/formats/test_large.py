@@ -13,13 +13,20 @@ from results import SCRATCH, command, write
 def test_mat_goes_to_version_7_3():
     count = 3 * 700 * 1001 * 2
     arrays = {"grid_u": np.arange(2.0 * count).view(complex).reshape(3, 700, 1001, 2), "node_body": np.int32([4, 5])}
-    path = write(arrays, "mat")
+    random = np.random.default_rng(1)
+    others = {"grid_region": random.integers(9, size=(701, 1003), dtype=np.int32), "time": random.random((300007, 1)),
+              "points_trace": random.random((2, 1, 140001, 2)), "nodes": random.random((9001, 2))}
+    path = write(arrays | others, "mat")
     with path.open("rb") as file:
         assert file.read(128)[124:] == b"\0\2IM"
     with h5py.File(path) as got:
         assert got["grid_u"].attrs["MATLAB_class"] == b"double"
         assert_array_equal(got["grid_u"][()].view(complex).T, arrays["grid_u"], strict=True)
         assert got["node_body"][()].T.tolist() == [[4], [5]]
+        for name, values in others.items():
+            assert_array_equal(got[name][()].T, values, strict=True)
+            assert got[name].attrs["MATLAB_class"] == (b"int32" if name == "grid_region" else b"double")
+    assert path.stat().st_size < 1.01 * sum(values.nbytes for values in (arrays | others).values())
 
 
 def test_npz_beyond_4_gib_in_little_memory():

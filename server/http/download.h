@@ -1,0 +1,22 @@
+/* A result on its way to a client.
+ *
+ * A writer holds up to a megabyte, and a client may stall for as long as it likes. So only a few
+ * downloads have a writer at once. One that has stalled gives its place to one that wants it, and
+ * later makes its file again as far as it had come: the bytes are the same each time. */
+#ifndef ES_DOWNLOAD_H
+#define ES_DOWNLOAD_H
+
+#include "formats/writer.h"
+#include "http/exchange.h"
+#include "store/results.h"
+
+void es_downloads_init(es_downloads *downloads, size_t memory_bytes);
+
+/* Takes over `stored`, and `writer`, which was opened on it with `options`. What the options point
+ * to must last as long as the exchange. Sends `size` bytes, or MHD_SIZE_UNKNOWN, from `start` on.
+ * NULL if memory is short. */
+struct MHD_Response *es_download_response(es_exchange *exchange, es_stored *stored,
+                                          es_writer *writer, const es_writer_options *options,
+                                          uint64_t start, uint64_t size);
+
+#endif

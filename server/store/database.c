@@ -264,7 +264,7 @@ es_db *es_db_begin_write(es_store *store, size_t growth) {
     if (store->log_pages > LONG_LOG_BYTES / ES_DB_PAGE_BYTES) {
         es_db_checkpoint(store, false);
     }
-    if (growth > 0 && !es_db_has_room(store, growth)) {
+    if (!es_db_make_room(store, growth)) {
         db->status = es_store_fail(ES_STORE_FULL, "the disk of the data folder is full");
     }
     es_db_run(db, es_db_query(db, "BEGIN IMMEDIATE", ""));

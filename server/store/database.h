@@ -12,6 +12,8 @@
 #include <stdatomic.h>
 
 #define ES_DB_FILE "elascat.db"
+#define ES_DB_APPLICATION_TEXT "1164727139" /* "ElSc" */
+#define ES_DB_USUAL_LOG_LIMIT "PRAGMA journal_size_limit = 41943040"
 
 enum { ES_DB_PAGE_BYTES = 8192, ES_DB_STATEMENTS = 48, ES_DB_READERS = 8 };
 
@@ -32,8 +34,9 @@ typedef struct es_pin {
 
 struct es_store {
     char *folder, *path;
-    int folder_fd; /* holds the lock against a second daemon */
-    int log_fd;    /* the write-ahead log, to sync it without the writer's turn */
+    int folder_fd;   /* holds the lock against a second daemon */
+    int log_fd;      /* the write-ahead log, to sync it without the writer's turn */
+    int database_fd; /* closing it would drop SQLite's locks, so it is closed last */
 
     /* Lock order: the writer's turn, then `lock`. */
     pthread_mutex_t lock;
@@ -44,7 +47,10 @@ struct es_store {
 
     /* These belong to whoever has the turn. */
     es_db writer;
-    int log_pages; /* in the log, and not yet in the database */
+    int log_pages;       /* in the log, and not yet in the database */
+    int64_t owned_bytes; /* the database has blocks up to here, beyond its end */
+    int64_t
+        roomy_from; /* when the disk will have had room for a while; INT64_MAX while it is full */
     int64_t last_write;
     bool oversized; /* pages were freed that the files still hold */
 
@@ -99,7 +105,14 @@ void es_db_end_turn(es_store *store);
 
 /* With the turn, and outside a transaction. */
 void es_db_checkpoint(es_store *store, bool shrink);
-bool es_db_has_room(es_store *store, size_t growth);
+bool es_db_make_room(es_store *store, size_t growth);
+void es_db_keep_reserve(es_store *store);
+
+/* Has the log's files stay, so that the next start needs no new blocks. */
+void es_db_prepare_to_close(es_store *store);
+
+/* Without the turn. For a study with more members than a full disk lets one write disown. */
+es_store_status es_db_disown_in_steps(es_store *store, int64_t job, bool only_unfinished);
 
 void es_store_pin(es_store *store, es_pin *pin, int64_t result);
 void es_store_unpin(es_store *store, es_pin *pin);

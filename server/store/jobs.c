@@ -144,10 +144,19 @@ void es_db_save_record(es_store *store, const es_record *record) {
     }
 }
 
-es_store_status es_store_update_job(es_store *store, const es_record *record) {
+static es_store_status update_job(es_store *store, const es_record *record) {
     es_db_begin_write(store, 0);
     es_db_save_record(store, record);
     return es_db_end_write(store);
+}
+
+es_store_status es_store_update_job(es_store *store, const es_record *record) {
+    es_store_status status = update_job(store, record);
+    bool disowns = record->state == ES_JOB_FAILED || record->state == ES_JOB_CANCELLED;
+    return status == ES_STORE_FULL && disowns &&
+                   es_db_disown_in_steps(store, record->key, true) == ES_STORE_OK
+               ? update_job(store, record)
+               : status;
 }
 
 static int delete_job(es_store *store, int64_t key) {
@@ -156,11 +165,18 @@ static int delete_job(es_store *store, int64_t key) {
     return es_db_run(db, es_db_query(db, "DELETE FROM jobs WHERE key = ?", "i", key));
 }
 
-es_store_status es_store_delete_job(es_store *store, int64_t key) {
+static es_store_status delete_at_once(es_store *store, int64_t key) {
     es_db_begin_write(store, 0);
     int deleted = delete_job(store, key);
     es_store_status status = es_db_end_write(store);
     return status == ES_STORE_OK && deleted == 0 ? ES_STORE_MISSING : status;
+}
+
+es_store_status es_store_delete_job(es_store *store, int64_t key) {
+    es_store_status status = delete_at_once(store, key);
+    return status == ES_STORE_FULL && es_db_disown_in_steps(store, key, false) == ES_STORE_OK
+               ? delete_at_once(store, key)
+               : status;
 }
 
 enum { EXPIRY_BATCH = 16 };
@@ -175,12 +191,13 @@ static es_store_status delete_due(es_store *store, const char *search, int64_t t
     for (*count = 0; status == ES_STORE_OK && *count < EXPIRY_BATCH;) {
         db = es_db_begin_write(store, 0);
         sqlite3_stmt *row = es_db_query(db, search, "i", time);
-        if (es_db_one(db, row)) {
-            int64_t key = sqlite3_column_int64(row, 0);
-            sqlite3_reset(row);
-            delete_job(store, key);
-        }
+        int64_t key = es_db_one(db, row) ? sqlite3_column_int64(row, 0) : 0;
+        sqlite3_reset(row);
+        delete_job(store, key);
         status = es_db_end_write(store);
+        if (status == ES_STORE_FULL && key) {
+            status = es_store_delete_job(store, key);
+        }
         *count += status == ES_STORE_OK;
     }
     return status == ES_STORE_MISSING ? ES_STORE_OK : status;

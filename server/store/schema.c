@@ -3,8 +3,7 @@
 #include "store/database.h"
 
 #include <stdio.h>
-
-enum { APPLICATION_ID = 0x456c5363 }; /* "ElSc" */
+#include <stdlib.h>
 
 static const char *const migrations[] = {
     "CREATE TABLE models (\n"
@@ -112,7 +111,7 @@ es_store_status es_db_migrate(es_db *db, const char *path) {
                                         "and this one knows %d); it was left untouched",
                                         path, version, VERSION));
     }
-    if (version < 0 || (tables > 0 && application != APPLICATION_ID)) {
+    if (version < 0 || (tables > 0 && application != strtol(ES_DB_APPLICATION_TEXT, NULL, 10))) {
         return refuse(db, es_store_fail(ES_STORE_FAILED, "%s is not a database of elascat", path));
     }
     char script[128];
@@ -123,8 +122,9 @@ es_store_status es_db_migrate(es_db *db, const char *path) {
     }
     for (; version < VERSION; version++) {
         (void)snprintf(script, sizeof script,
-                       "PRAGMA application_id = %d; PRAGMA user_version = %d; COMMIT",
-                       APPLICATION_ID, version + 1);
+                       "PRAGMA application_id = " ES_DB_APPLICATION_TEXT
+                       "; PRAGMA user_version = %d; COMMIT",
+                       version + 1);
         es_db_script(db, "BEGIN IMMEDIATE");
         es_db_script(db, migrations[version]);
         es_db_script(db, script);

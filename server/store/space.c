@@ -1,58 +1,152 @@
-/* Disk space: checkpoints, the margin kept against a full disk, and garbage. */
+/* Disk space: checkpoints, what is kept against a full disk, and garbage.
+ *
+ * Deleting is a write, which needs room in the log, and the log is reused only once all of it has
+ * moved into the database. Another program may take every free block at any moment. So, where the
+ * file system can promise blocks:
+ *
+ * - the database owns the blocks for whatever the log holds, before that is written;
+ * - the log owns its first RESERVE_BYTES, and keeps them while the disk is full or nobody serves
+ * it;
+ * - on a full disk every write starts at the log's head, and is small enough for those blocks. */
 #include "store/database.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 
+#define RESERVE_TEXT "1572864"
+
 enum {
-    MARGIN_BYTES = 512 << 10,
+    RESERVE_BYTES = 1572864,
+    MARGIN_BYTES = 512 << 10, /* of free space, below which the disk counts as full */
+    SLACK_BYTES = 128 << 10,  /* for the pages that any write may add to the database */
+    TRUST_MICROSECONDS = 500000,
     CHUNKS_PER_STEP = 32,
     RESULTS_PER_STEP = 64,
+    CRAMPED_STEP = 8,
     WORTH_SHRINKING_BYTES = 256 << 10
 };
 
+static bool has_free(const es_store *store, uint64_t bytes) {
+    struct statvfs disk;
+    /* If it does not say, the write itself will. */
+    return fstatvfs(store->folder_fd, &disk) != 0 || disk.f_blocks == 0 ||
+           (uint64_t)disk.f_bavail * disk.f_frsize >= bytes;
+}
+
+static bool is_full(es_store *store) {
+    bool full = !has_free(store, MARGIN_BYTES);
+    int64_t now = es_microseconds_now();
+    store->roomy_from = full                             ? INT64_MAX
+                        : store->roomy_from == INT64_MAX ? now + TRUST_MICROSECONDS
+                                                         : store->roomy_from;
+    return full;
+}
+
+/* Blocks that we have only just freed may go to whoever filled the disk. */
+static bool may_let_go_of_reserve(es_store *store) {
+    return !is_full(store) && es_microseconds_now() >= store->roomy_from;
+}
+
+static int64_t read_count(es_db *db, const char *pragma) {
+    sqlite3_stmt *row = es_db_query(db, pragma, "");
+    int64_t count = es_db_one(db, row) ? sqlite3_column_int64(row, 0) : 0;
+    sqlite3_reset(row);
+    return count;
+}
+
+/* Has the database own the blocks up to `size`. A checkpoint gives up those beyond its end. */
+static bool own_blocks(es_store *store, int64_t size) {
+    struct stat file;
+    if (size <= store->owned_bytes || fstat(store->database_fd, &file) != 0) {
+        return true;
+    }
+    int64_t from = file.st_size > store->owned_bytes ? file.st_size : store->owned_bytes;
+    if (from < size && fallocate(store->database_fd, FALLOC_FL_KEEP_SIZE, from, size - from) != 0) {
+        return errno != ENOSPC && errno != EDQUOT;
+    }
+    store->owned_bytes = size;
+    return true;
+}
+
+void es_db_keep_reserve(es_store *store) {
+    struct stat file;
+    (void)fallocate(store->log_fd, FALLOC_FL_KEEP_SIZE, 0, RESERVE_BYTES);
+    if (fstat(store->database_fd, &file) == 0) {
+        own_blocks(store, file.st_size + SLACK_BYTES);
+    }
+}
+
+/* SQLite cuts the log to its limit at the first write after a restart, so this makes one. */
+static void cut_log_to_reserve(es_store *store) {
+    struct stat log;
+    sqlite3 *handle = store->writer.handle;
+    if (fstat(store->log_fd, &log) == 0 && log.st_size > RESERVE_BYTES) {
+        (void)sqlite3_exec(handle,
+                           "PRAGMA journal_size_limit = " RESERVE_TEXT ";"
+                           "PRAGMA application_id = " ES_DB_APPLICATION_TEXT,
+                           NULL, NULL, NULL);
+        (void)sqlite3_exec(handle, ES_DB_USUAL_LOG_LIMIT, NULL, NULL, NULL);
+    }
+}
+
 void es_db_checkpoint(es_store *store, bool shrink) {
-    /* A backup's snapshot holds the log for minutes, so wait for readers only briefly. */
     sqlite3 *handle = store->writer.handle;
     int in_log = 0;
     int moved = 0;
+    bool full = is_full(store);
+    bool empties = shrink && may_let_go_of_reserve(store);
     int code = sqlite3_wal_checkpoint_v2(handle, NULL, SQLITE_CHECKPOINT_PASSIVE, &in_log, &moved);
-    if (code == SQLITE_OK && (moved > 0 || in_log == 0)) {
-        sqlite3_busy_timeout(handle, 10);
+    if (code == SQLITE_OK && (moved > 0 || in_log == 0 || full)) {
+        /* A backup's snapshot holds the log for minutes, so wait for readers only briefly. */
+        sqlite3_busy_timeout(handle, full ? 250 : 10);
         code = sqlite3_wal_checkpoint_v2(
-            handle, NULL, shrink ? SQLITE_CHECKPOINT_TRUNCATE : SQLITE_CHECKPOINT_RESTART, NULL,
+            handle, NULL, empties ? SQLITE_CHECKPOINT_TRUNCATE : SQLITE_CHECKPOINT_RESTART, NULL,
             NULL);
         sqlite3_busy_timeout(handle, 2000);
         if (code == SQLITE_OK) {
             store->log_pages = 0;
-            store->oversized = store->oversized && !shrink;
+            store->oversized = store->oversized && !empties && !(shrink && full);
         }
     }
-    /* Blocks that the log owns beforehand let us delete when something else fills the disk. Not
-     * every file system can promise them. */
-    (void)fallocate(store->log_fd, FALLOC_FL_KEEP_SIZE, 0, MARGIN_BYTES);
-}
-
-static bool fits(const es_store *store, size_t growth) {
-    struct statvfs disk;
-    if (fstatvfs(store->folder_fd, &disk) != 0 || disk.f_blocks == 0) {
-        return true; /* the write itself will tell */
+    store->owned_bytes = 0;
+    es_db_keep_reserve(store);
+    if (code == SQLITE_OK && store->log_pages == 0 && shrink && !empties) {
+        cut_log_to_reserve(store);
     }
-    /* New bytes go to the log, and then with the rest of it to the database. */
-    uint64_t needed =
-        2 * (uint64_t)growth + (uint64_t)store->log_pages * ES_DB_PAGE_BYTES + MARGIN_BYTES;
-    return (uint64_t)disk.f_bavail * disk.f_frsize >= needed;
 }
 
-bool es_db_has_room(es_store *store, size_t growth) {
+/* New bytes go to the log, and then to the database. */
+static bool fits(es_store *store, size_t growth) {
+    int64_t size = read_count(&store->writer, "PRAGMA page_count") * ES_DB_PAGE_BYTES;
+    return has_free(store, 2 * (uint64_t)growth + MARGIN_BYTES) &&
+           own_blocks(store, size + (int64_t)(growth + growth / 64) + SLACK_BYTES);
+}
+
+bool es_db_make_room(es_store *store, size_t growth) {
+    if (growth == 0) {
+        if (is_full(store) && store->log_pages > 0) {
+            es_db_checkpoint(store, false);
+        }
+        return true;
+    }
     if (fits(store, growth)) {
         return true;
     }
-    /* Shrinking gives up the log's blocks for a moment, so do it only for a gain. */
     struct stat log;
-    es_db_checkpoint(store, fstat(store->log_fd, &log) == 0 && log.st_size > MARGIN_BYTES);
+    es_db_checkpoint(store, fstat(store->log_fd, &log) == 0 && log.st_size > RESERVE_BYTES);
     return fits(store, growth);
+}
+
+void es_db_prepare_to_close(es_store *store) {
+    int keep = 1;
+    sqlite3 *handle = store->writer.handle;
+    (void)sqlite3_file_control(handle, "main", SQLITE_FCNTL_PERSIST_WAL, &keep);
+    if (!may_let_go_of_reserve(store)) {
+        es_db_checkpoint(store, false);
+        (void)sqlite3_db_config(handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+    }
 }
 
 void es_store_tidy(es_store *store, double idle_seconds) {
@@ -114,6 +208,22 @@ void es_db_disown_results(es_store *store, int64_t job) {
     atomic_store(&store->has_garbage, true);
 }
 
+es_store_status es_db_disown_in_steps(es_store *store, int64_t job, bool only_unfinished) {
+    es_store_status status = ES_STORE_OK;
+    for (int count = 1; count > 0 && status == ES_STORE_OK;) {
+        es_db *db = es_db_begin_write(store, 0);
+        count = es_db_run(
+            db, es_db_query(db,
+                            "UPDATE results SET job = NULL WHERE key IN (SELECT key FROM results "
+                            "WHERE job = ?1 ORDER BY member LIMIT ?2) AND NOT (?3 AND (SELECT "
+                            "finished IS NOT NULL FROM jobs WHERE key = ?1))",
+                            "inn", job, RESULTS_PER_STEP, only_unfinished));
+        status = es_db_end_write(store);
+    }
+    atomic_store(&store->has_garbage, true);
+    return status;
+}
+
 static int64_t find_garbage(es_store *store) {
     es_db *db = &store->writer;
     sqlite3_stmt *rows = es_db_query(db, "SELECT key FROM results WHERE job IS NULL", "");
@@ -127,10 +237,10 @@ static int64_t find_garbage(es_store *store) {
 }
 
 /* True if garbage may remain. */
-static bool delete_garbage(es_store *store) {
+static bool delete_garbage(es_store *store, bool cramped) {
     es_db *db = &store->writer;
-    int allowance = CHUNKS_PER_STEP;
-    for (int i = 0; i < RESULTS_PER_STEP && allowance > 0; i++) {
+    int allowance = cramped ? CRAMPED_STEP : CHUNKS_PER_STEP;
+    for (int i = 0; i < (cramped ? CRAMPED_STEP : RESULTS_PER_STEP) && allowance > 0; i++) {
         int64_t result = find_garbage(store);
         if (!result) {
             return false;
@@ -147,10 +257,7 @@ static bool delete_garbage(es_store *store) {
 }
 
 static int64_t count_free_pages(es_db *db) {
-    sqlite3_stmt *row = es_db_query(db, "PRAGMA freelist_count", "");
-    int64_t pages = es_db_one(db, row) ? sqlite3_column_int64(row, 0) : 0;
-    sqlite3_reset(row);
-    return pages;
+    return read_count(db, "PRAGMA freelist_count");
 }
 
 /* Moves pages from the file's end into the holes. Each passes through the log, so on a full disk
@@ -171,8 +278,8 @@ es_store_status es_store_reclaim(es_store *store, bool *more) {
         return ES_STORE_OK;
     }
     es_db_begin_write(store, 0);
-    bool cramped = !fits(store, (size_t)512 * ES_DB_PAGE_BYTES);
-    *more = delete_garbage(store) || give_back_pages(store, cramped);
+    bool cramped = !has_free(store, (uint64_t)(1024 + store->log_pages) * ES_DB_PAGE_BYTES);
+    *more = delete_garbage(store, cramped) || give_back_pages(store, cramped);
     bool shrink = store->oversized && (cramped || !*more);
     es_store_status status = es_db_end_write(store);
     if (shrink) {

@@ -67,8 +67,8 @@ static es_store_status open_writer(es_store *store) {
      * Debian's default of secure_delete would rewrite every page of a deleted result. */
     es_db_script(db, "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;"
                      "PRAGMA secure_delete = OFF; PRAGMA foreign_keys = ON;"
-                     "PRAGMA temp_store = MEMORY; PRAGMA cache_size = -2048;"
-                     "PRAGMA journal_size_limit = 41943040; SELECT count(*) FROM sqlite_schema");
+                     "PRAGMA temp_store = MEMORY; PRAGMA cache_size = -2048;" ES_DB_USUAL_LOG_LIMIT
+                     "; SELECT count(*) FROM sqlite_schema");
     if (db->status != ES_STORE_OK) {
         return db->status;
     }
@@ -77,6 +77,10 @@ static es_store_status open_writer(es_store *store) {
     store->log_fd = openat(store->folder_fd, ES_DB_FILE "-wal", O_WRONLY | O_CLOEXEC);
     if (store->log_fd < 0) {
         return es_store_fail_errno("open the write-ahead log in", store->folder);
+    }
+    store->database_fd = openat(store->folder_fd, ES_DB_FILE, O_WRONLY | O_CLOEXEC);
+    if (store->database_fd < 0) {
+        return es_store_fail_errno("open", store->path);
     }
     if (fsync(store->folder_fd) != 0 && errno != EINVAL) {
         return es_store_fail_errno("sync", store->folder);
@@ -91,7 +95,7 @@ es_store_status es_store_open(const char *folder, es_store **opened) {
     if (!store) {
         return es_store_fail(ES_STORE_FAILED, "there is not enough memory");
     }
-    store->folder_fd = store->log_fd = -1;
+    store->folder_fd = store->log_fd = store->database_fd = -1;
     pthread_mutex_init(&store->lock, NULL);
     pthread_cond_init(&store->turn_changed, NULL);
     pthread_cond_init(&store->reader_free, NULL);
@@ -119,7 +123,16 @@ void es_store_close(es_store *store) {
     for (size_t i = 0; i < ES_DB_READERS; i++) {
         es_db_close(&store->readers[i]);
     }
+    bool was_open = store->database_fd >= 0;
+    if (was_open) {
+        es_db_prepare_to_close(store);
+    }
     es_db_close(&store->writer);
+    if (was_open) {
+        store->owned_bytes = 0;
+        es_db_keep_reserve(store);
+        close(store->database_fd);
+    }
     if (store->log_fd >= 0) {
         close(store->log_fd);
     }

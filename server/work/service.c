@@ -40,6 +40,9 @@ static bool take_up(void *user, const es_record *stored) {
     if (!es_record_copy(stored, &record)) {
         return false;
     }
+    if (!record.plan.on_cluster) {
+        record.state = ES_JOB_QUEUED;
+    }
     es_ticket *ticket =
         es_ticket_create(service, &record, record.plan.on_cluster ? ES_AWAY : ES_WAITING);
     es_record_release(&record);
@@ -52,6 +55,13 @@ static bool take_up(void *user, const es_record *stored) {
         es_ticket_fail(ticket, &problem);
     }
     return ticket != NULL;
+}
+
+/* On a full disk this costs only the count of crashes, and must not keep the daemon from serving.
+ */
+static es_store_status requeue_after_crash(es_store *store) {
+    es_store_status status = es_store_requeue_jobs(store, true);
+    return status == ES_STORE_FULL ? ES_STORE_OK : status;
 }
 
 bool es_service_open(const es_service_options *options, es_service **opened, es_problem *problem) {
@@ -69,7 +79,7 @@ bool es_service_open(const es_service_options *options, es_service **opened, es_
     service->cache = es_cache_create(options->memory_bytes - fixed_bytes(options));
     if (!(service->cache || es_problem_no_memory(problem)) ||
         !es_service_stored(es_store_open(options->data_folder, &service->store), problem) ||
-        !es_service_stored(es_store_requeue_jobs(service->store, true), problem) ||
+        !es_service_stored(requeue_after_crash(service->store), problem) ||
         !es_service_stored(es_store_list_unfinished(service->store, take_up, service), problem) ||
         !es_offload_open(service, problem)) {
         es_service_close(service);

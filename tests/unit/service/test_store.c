@@ -26,8 +26,11 @@ static int tear_down(void **state) {
     (void)state;
     char path[64];
     es_store_close(store);
-    (void)snprintf(path, sizeof path, "%s/elascat.db", folder);
-    return unlink(path) || rmdir(folder);
+    for (const char *const *end = (const char *const[]){"", "-wal", "-shm", NULL}; *end; end++) {
+        (void)snprintf(path, sizeof path, "%s/elascat.db%s", folder, *end);
+        unlink(path);
+    }
+    return rmdir(folder);
 }
 
 static int32_t value_at(size_t array, size_t index) {

@@ -34,7 +34,7 @@ if host_machine.cpu_family() == 'x86_64'
 endif
 # Marking each inlined vector's scope would make the sanitized kernels several times slower.
 vector_args = ['-ffp-contract=fast']
-if 'address' in get_option('b_sanitize')
+if get_option('b_sanitize').contains('address')
   vector_args += '-fno-sanitize-address-use-after-scope'
 endif
 vector_libraries = []

@@ -2,12 +2,15 @@
 
 #include <omp.h>
 
+enum { MOST_THREADS = 64 }; /* with more inside it at once, OpenBLAS may crash */
+
 void es_run_begin(es_run *run, const es_control *control) {
     *run = (es_run){.phase = "starting", .total = 1, .callers_threads = omp_get_max_threads()};
     if (control) {
         run->control = *control;
     }
     run->threads = run->control.threads > 0 ? run->control.threads : omp_get_num_procs();
+    run->threads = run->threads < MOST_THREADS ? run->threads : MOST_THREADS;
     omp_set_num_threads(1);
 }
 

@@ -1,3 +1,4 @@
+#include "cli/blas.h"
 #include "cli/cli.h"
 #include "cli/commands.h"
 #include "elascat.h"
@@ -33,6 +34,7 @@ static void print_usage(FILE *stream) {
 }
 
 int main(int argc, char **argv) {
+    es_blas_restore_environment();
     if (argc < 2) {
         print_usage(stderr);
         return ES_EXIT_USAGE;

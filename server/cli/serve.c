@@ -1,3 +1,4 @@
+#include "cli/blas.h"
 #include "cli/cli.h"
 #include "cli/serve_options.h"
 #include "http/server.h"
@@ -112,6 +113,23 @@ static int serve(const es_serve_options *options, const es_address *address, es_
     return status;
 }
 
+/* A thread whose turn on the cores has ended may still be in OpenBLAS beside the next one's. */
+static bool fit_limits(es_service_options *service) {
+    enum { STACK_BYTES = 2 << 20, THREADS_BYTES = 96 << 20, LEAST_BUDGET_BYTES = 16 << 20 };
+    service->threads = es_blas_admit_threads(service->threads, 2);
+    size_t left = es_address_space_left();
+    pthread_attr_t attributes;
+    if (left != SIZE_MAX && pthread_getattr_default_np(&attributes) == 0) {
+        (void)pthread_attr_setstacksize(&attributes, STACK_BYTES);
+        (void)pthread_setattr_default_np(&attributes);
+        pthread_attr_destroy(&attributes);
+        size_t most = left > THREADS_BYTES + 2 * LEAST_BUDGET_BYTES ? (left - THREADS_BYTES) / 5 * 4
+                                                                    : LEAST_BUDGET_BYTES;
+        service->memory_bytes = most < service->memory_bytes ? most : service->memory_bytes;
+    }
+    return service->threads > 0;
+}
+
 int es_cli_serve(int argc, char **argv) {
     es_serve_options options;
     es_address address;
@@ -125,7 +143,11 @@ int es_cli_serve(int argc, char **argv) {
         return ES_EXIT_DONE;
     }
     if (!es_address_find(options.host, options.port, &address, &problem)) {
-        return fail(&problem, ES_EXIT_USAGE);
+        /* Not bad usage: at boot the name may not resolve yet, and systemd should try again. */
+        return fail(&problem, ES_EXIT_FAILED);
+    }
+    if (!fit_limits(&options.service)) {
+        return ES_EXIT_FAILED;
     }
     if (!address.is_loopback && !options.token_file && !options.no_auth) {
         es_problem_set(&problem, ES_PROBLEM_INVALID, "",

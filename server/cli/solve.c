@@ -1,5 +1,6 @@
 /* `elascat solve`: one job, with no daemon. */
 #include "cli/batch.h"
+#include "cli/blas.h"
 #include "cli/cli.h"
 #include "cli/files.h"
 #include "cli/terminal.h"
@@ -275,6 +276,9 @@ int es_cli_solve(int argc, char **argv) {
     if (done && set.help) {
         fputs(usage, stdout);
         return ES_EXIT_DONE;
+    }
+    if (done && !(set.threads = es_blas_admit_threads(set.threads, 1))) {
+        return ES_EXIT_FAILED;
     }
     done = done && choose_format(&set, &problem) && load_job(&set, &job, &problem) &&
            solve(&set, job, &problem);

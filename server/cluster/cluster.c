@@ -106,19 +106,11 @@ static void advance(es_cluster *cluster, entry *job, const es_slurm_listing *lis
 
 /* The folder goes only once a listing shows that nothing can still write to it. */
 static void clear_away(es_cluster *cluster, entry *job, const es_slurm_listing *listing) {
-    unsigned long cancelled = 0;
-    for (size_t i = 0; i < listing->count; i++) {
-        const es_slurm_task *row = &listing->tasks[i];
-        char complaint[ES_COMPLAINT_SIZE];
-        if (row->state != ES_TASK_ENDED && row->array_job != cancelled &&
-            strcmp(row->id, job->id) == 0) {
-            cancelled = row->array_job;
-            if (!es_slurm_cancel(&cluster->slurm, cancelled, complaint)) {
-                es_cluster_log(&cluster->hooks, job->id, "cannot cancel yet: %s", complaint);
-            }
-        }
-    }
-    if (!cancelled) {
+    char complaint[ES_COMPLAINT_SIZE];
+    es_slurm_clearing outcome = es_slurm_cancel_all(&cluster->slurm, listing, job->id, complaint);
+    if (outcome == ES_SLURM_STUCK) {
+        es_cluster_log(&cluster->hooks, job->id, "cannot cancel yet: %s", complaint);
+    } else if (outcome == ES_SLURM_CLEAR) {
         if (!es_spool_delete(cluster->slurm.options.spool, job->id) && errno != ENOENT) {
             es_cluster_log(&cluster->hooks, job->id, "its folder stays in the spool: %s",
                            strerror(errno));

@@ -1,5 +1,5 @@
 /* Jobs on Slurm. A job gets a folder in the spool, which the nodes share; its members run there as
- * `elascat solve --parts`, and leave their parts (job/part.h) in it.
+ * `elascat solve --parts`, and leave their parts (result/part.h) in it.
  *
  * The folder is all the state there is, so a daemon that restarts only has to call es_cluster_start
  * again. Any thread may call any function. None but es_cluster_open and es_cluster_close waits for
@@ -39,6 +39,7 @@ typedef struct {
     size_t request_size;
     const char *model_text; /* for a job that gives a solver_id; otherwise NULL */
     size_t model_size;
+    const char *plan;    /* stands for what a study's members are; empty for a plain job */
     size_t member_count; /* 1 for a plain job */
     size_t memory_bytes; /* of the largest member, by the estimate */
     double seconds;      /* of all members on one core, by the estimate */

@@ -58,17 +58,21 @@ void es_command_flatten(char *text) {
 }
 
 /* Ours without the daemon's own settings, and without those that would filter a listing or make a
- * command wait. The operator's other SBATCH_ variables are meant to take effect. */
-static char **make_environment(void) {
+ * command wait. The operator's other SBATCH_ variables are meant to take effect. Only sbatch reads
+ * SBATCH_CLUSTERS, so the others get it as `clusters`, a SLURM_CLUSTERS or NULL. */
+static char **make_environment(char *clusters) {
     static const char *const dropped[] = {"ELASCAT_", "SQUEUE_", "SCANCEL_",
                                           "SBATCH_WAIT=", "SBATCH_ARRAY_INX="};
     size_t count = 0, kept = 0;
     while (environ[count]) {
         count++;
     }
-    char **variables = calloc(count + 1, sizeof *variables);
+    char **variables = calloc(count + 2, sizeof *variables);
+    if (variables && clusters) {
+        variables[kept++] = clusters;
+    }
     for (size_t i = 0; variables && i < count; i++) {
-        bool keep = true;
+        bool keep = !clusters || strncmp(environ[i], clusters, sizeof "SLURM_CLUSTERS") != 0;
         for (size_t j = 0; j < sizeof dropped / sizeof *dropped; j++) {
             keep = keep && strncmp(environ[i], dropped[j], strlen(dropped[j])) != 0;
         }
@@ -99,7 +103,12 @@ static int spawn(const char *const *arguments, const stream *streams, pid_t *chi
     posix_spawn_file_actions_t files;
     posix_spawnattr_t attributes;
     int failure = ENOMEM;
-    char **environment = make_environment();
+    const char *chosen = getenv("SBATCH_CLUSTERS");
+    char *clusters = NULL;
+    if (chosen && asprintf(&clusters, "SLURM_CLUSTERS=%s", chosen) < 0) {
+        return ENOMEM;
+    }
+    char **environment = make_environment(clusters);
     if (environment && posix_spawn_file_actions_init(&files) == 0) {
         if (posix_spawnattr_init(&attributes) == 0) {
             if (prepare(&files, &attributes, streams)) {
@@ -111,6 +120,7 @@ static int spawn(const char *const *arguments, const stream *streams, pid_t *chi
         posix_spawn_file_actions_destroy(&files);
     }
     free(environment);
+    free(clusters);
     return failure;
 }
 
@@ -138,6 +148,10 @@ static int collect(stream *streams, int stop_fd) {
                 return size < 0 ? errno : ENOMEM;
             }
             watched[i].fd = size ? watched[i].fd : -1;
+        }
+        stream *messages = &streams[MESSAGES];
+        if (fflush(messages->memory) == 0 && strstr(messages->text, ES_COMMAND_RETRIES)) {
+            return EBUSY;
         }
     }
     return 0;
@@ -187,16 +201,16 @@ es_command_status es_command_run(const char *const *arguments, int stop_fd, char
         failure = run(arguments, streams, stop_fd, &wait_status);
     }
     for (int i = 0; i < STREAM_COUNT; i++) {
-        if (!close_stream(&streams[i]) && !failure) {
+        if (!close_stream(&streams[i])) {
             failure = ENOMEM;
         }
     }
 
     es_command_status status = ES_COMMAND_DONE;
-    if (failure) {
+    if (failure && failure != EBUSY) {
         status = ES_COMMAND_UNFINISHED;
         snprintf(complaint, ES_COMPLAINT_SIZE, "%s: %s", arguments[0], strerror(failure));
-    } else if (wait_status != 0) {
+    } else if (failure || wait_status != 0) {
         status = ES_COMMAND_REFUSED;
         snprintf(complaint, ES_COMPLAINT_SIZE, "%s", streams[MESSAGES].text);
         es_command_flatten(complaint);

@@ -12,6 +12,10 @@ typedef enum {
 
 enum { ES_COMPLAINT_SIZE = 320 };
 
+/* At MaxJobCount, sbatch says this and then sleeps and tries again for two minutes. A command that
+ * says it is ended at once, and counts as refused. */
+#define ES_COMMAND_RETRIES "retrying"
+
 bool es_command_exists(const char *name);
 
 /* Gives up as soon as `stop_fd` is readable. If it is done, *output is its standard output, which

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #define NAME_PREFIX "elascat-"
@@ -70,6 +71,20 @@ static es_slurm_answer classify(const char *complaint) {
                  {"MaxSubmit", ES_SLURM_TOO_MANY},
                  {"GrpSubmit", ES_SLURM_TOO_MANY},
                  {"temporarily", ES_SLURM_TOO_MANY},
+                 {ES_COMMAND_RETRIES, ES_SLURM_TOO_MANY},
+                 {"queue full", ES_SLURM_TOO_MANY},
+                 {"Rate limit", ES_SLURM_NO_ANSWER},
+                 {"please retry", ES_SLURM_NO_ANSWER},
+                 {"try again", ES_SLURM_NO_ANSWER},
+                 {"missing socket", ES_SLURM_NO_ANSWER},
+                 {"authentication error", ES_SLURM_NO_ANSWER},
+                 {"authentication credential", ES_SLURM_NO_ANSWER},
+                 {"Munge", ES_SLURM_NO_ANSWER},
+                 {"connection", ES_SLURM_NO_ANSWER},
+                 {"send failure", ES_SLURM_NO_ANSWER},
+                 {"receive failure", ES_SLURM_NO_ANSWER},
+                 {"shutdown failure", ES_SLURM_NO_ANSWER},
+                 {"I/O error writing script", ES_SLURM_NO_ANSWER},
                  {"Unable to contact", ES_SLURM_NO_ANSWER},
                  {"timed out", ES_SLURM_NO_ANSWER},
                  {"Zero Bytes", ES_SLURM_NO_ANSWER},
@@ -90,7 +105,8 @@ es_slurm_answer es_slurm_submit(const es_slurm *slurm, const es_slurm_array *arr
     add(&line, "--job-name=" NAME_PREFIX "%s.%u.%zu", array->id, array->attempt, array->first_task);
     add(&line, "--chdir=%s/%s", options->spool, array->id);
     add(&line, "--output=" ES_SPOOL_LOG("%%j"));
-    add(&line, "--no-requeue"); /* we count the attempts */
+    add(&line, "--no-requeue");     /* we count the attempts */
+    add(&line, "--propagate=NONE"); /* the limits of the daemon's host are not the node's */
     add(&line, "--nodes=1");
     add(&line, "--ntasks=1");
     add(&line, "--cpus-per-task=%d", options->threads);
@@ -143,6 +159,13 @@ static const char *next_field(char **rest, const char *separator) {
 
 #define FIELDS "ArrayJobID:12|,JobID:12|,ArrayTaskID:12|,State:20|,exit_code:12|,Reason:60|,Name:99"
 
+/* A wait status until Slurm 22.05, and "exit:signal" from 23.02. */
+static int parse_exit(const char *text) {
+    char *end = NULL;
+    int first = (int)strtol(text, &end, 10);
+    return *end == ':' ? W_EXITCODE(first & 0xff, (int)strtol(end + 1, NULL, 10) & 0x7f) : first;
+}
+
 /* False if the line is not about a task of ours. */
 static bool parse_line(char *line, es_slurm_task *task) {
     task->array_job = strtoul(next_field(&line, "|"), NULL, 10);
@@ -150,12 +173,13 @@ static bool parse_line(char *line, es_slurm_task *task) {
     size_t index = strtoul(next_field(&line, "|"), NULL, 10); /* "N/A" outside an array */
     snprintf(task->state_name, sizeof task->state_name, "%s", next_field(&line, "|"));
     task->state = state_of(task->state_name);
-    task->wait_status = (int)strtol(next_field(&line, "|"), NULL, 10);
+    task->wait_status = parse_exit(next_field(&line, "|"));
     snprintf(task->reason, sizeof task->reason, "%s", next_field(&line, "|"));
     es_command_flatten(task->reason);
     if (!line || strncmp(line, NAME_PREFIX, strlen(NAME_PREFIX)) != 0) {
         return false;
     }
+    snprintf(task->name, sizeof task->name, "%.*s", (int)strcspn(line, " "), line);
     line += strlen(NAME_PREFIX);
     snprintf(task->id, sizeof task->id, "%s", next_field(&line, "."));
     task->attempt = (unsigned)strtoul(next_field(&line, "."), NULL, 10);
@@ -193,10 +217,30 @@ bool es_slurm_list(const es_slurm *slurm, es_slurm_listing *listing,
     return listing->tasks != NULL;
 }
 
-bool es_slurm_cancel(const es_slurm *slurm, unsigned long array_job,
-                     char complaint[ES_COMPLAINT_SIZE]) {
+static bool cancel(const es_slurm *slurm, const es_slurm_task *task,
+                   char complaint[ES_COMPLAINT_SIZE]) {
     command_line line = {0};
     add(&line, "scancel");
-    add(&line, "%lu", array_job);
+    if (getenv("SBATCH_CLUSTERS") || getenv("SLURM_CLUSTERS")) {
+        add(&line, "--name=%s", task->name); /* another cluster has the same numbers */
+    }
+    add(&line, "%lu", task->array_job);
     return run(slurm, &line, NULL, complaint) == ES_COMMAND_DONE;
+}
+
+es_slurm_clearing es_slurm_cancel_all(const es_slurm *slurm, const es_slurm_listing *listing,
+                                      const char *id, char complaint[ES_COMPLAINT_SIZE]) {
+    es_slurm_clearing outcome = ES_SLURM_CLEAR;
+    unsigned long cancelled = 0;
+    for (size_t i = 0; i < listing->count; i++) {
+        const es_slurm_task *row = &listing->tasks[i];
+        if (row->state != ES_TASK_ENDED && row->array_job != cancelled &&
+            strcmp(row->id, id) == 0) {
+            cancelled = row->array_job;
+            outcome = cancel(slurm, row, complaint) && outcome != ES_SLURM_STUCK
+                          ? ES_SLURM_CANCELLING
+                          : ES_SLURM_STUCK;
+        }
+    }
+    return outcome;
 }

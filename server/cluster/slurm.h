@@ -53,7 +53,7 @@ typedef struct {
     unsigned attempt;
     unsigned long array_job, job; /* Slurm's ids: of the array, and of this task alone */
     es_task_state state;
-    char state_name[24], reason[64];
+    char name[100], state_name[24], reason[64];
     int wait_status;
 } es_slurm_task;
 
@@ -66,7 +66,14 @@ typedef struct {
 bool es_slurm_list(const es_slurm *slurm, es_slurm_listing *listing,
                    char complaint[ES_COMPLAINT_SIZE]);
 
-bool es_slurm_cancel(const es_slurm *slurm, unsigned long array_job,
-                     char complaint[ES_COMPLAINT_SIZE]);
+typedef enum {
+    ES_SLURM_CLEAR, /* none of them was alive in the listing */
+    ES_SLURM_CANCELLING,
+    ES_SLURM_STUCK /* see the complaint */
+} es_slurm_clearing;
+
+/* Cancels a job's tasks. Call it with each new listing until it is clear. */
+es_slurm_clearing es_slurm_cancel_all(const es_slurm *slurm, const es_slurm_listing *listing,
+                                      const char *id, char complaint[ES_COMPLAINT_SIZE]);
 
 #endif

@@ -5,6 +5,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
@@ -123,15 +124,32 @@ void es_spool_visit(const char *spool, bool removed, void (*visit)(void *user, c
     closedir(folder);
 }
 
+/* Deletes the files whose names match. True if none of them is left. */
+static bool delete_files(const char *path, const char *pattern) {
+    DIR *folder = opendir(path);
+    bool deleted = folder != NULL;
+    for (const struct dirent *entry; folder && (entry = readdir(folder));) {
+        if (fnmatch(pattern, entry->d_name, 0) == 0 &&
+            unlinkat(dirfd(folder), entry->d_name, 0) != 0) {
+            deleted = false;
+        }
+    }
+    if (folder) {
+        closedir(folder);
+    }
+    return deleted;
+}
+
+bool es_spool_delete_parts(const char *spool, const char *id) {
+    char path[PATH_MAX];
+    return join(path, spool, id, "") && delete_files(path, "*.part");
+}
+
 bool es_spool_delete(const char *spool, const char *id) {
     char path[PATH_MAX];
-    DIR *folder = join(path, spool, id, REMOVED) ? opendir(path) : NULL;
-    if (!folder) {
+    if (!join(path, spool, id, REMOVED)) {
         return false;
     }
-    for (const struct dirent *entry; (entry = readdir(folder));) {
-        unlinkat(dirfd(folder), entry->d_name, 0); /* rmdir reports what is left */
-    }
-    closedir(folder);
+    delete_files(path, "*"); /* rmdir reports what is left */
     return rmdir(path) == 0;
 }

@@ -41,4 +41,6 @@ void es_spool_visit(const char *spool, bool removed, void (*visit)(void *user, c
 /* Deletes the folder of a job that is marked as removed. */
 bool es_spool_delete(const char *spool, const char *id);
 
+bool es_spool_delete_parts(const char *spool, const char *id);
+
 #endif

@@ -39,7 +39,12 @@ struct es_tasks {
     bool *done;   /* [member_count] */
     bool settled; /* all were done a round ago */
 
-    /* These three are the state file. */
+    /* The tasks and parts that are out there belong to another plan, as after an upgrade. */
+    bool is_stale;
+
+    /* These are the state file. */
+    char plan[ES_STAMP_SIZE];
+    unsigned first_attempt; /* the earlier ones were those of other plans */
     size_t count, memory_mib;
     char stages[MOST_TASKS + 1];
     bool unsaved;
@@ -71,9 +76,11 @@ static const char *spool_of(const es_tasks *tasks) {
 }
 
 static bool save(es_tasks *tasks) {
-    char text[MOST_TASKS + 128];
-    int size = snprintf(text, sizeof text, "{\"memory_mib\": %zu, \"stages\": \"%s\"}\n",
-                        tasks->memory_mib, tasks->stages);
+    char text[MOST_TASKS + 256];
+    int size = snprintf(
+        text, sizeof text,
+        "{\"memory_mib\": %zu, \"stages\": \"%s\", \"plan\": \"%s\", \"first_attempt\": %u}\n",
+        tasks->memory_mib, tasks->stages, tasks->plan, tasks->first_attempt);
     tasks->unsaved =
         !es_spool_write(spool_of(tasks), tasks->id, ES_SPOOL_STATE, text, (size_t)size);
     return !tasks->unsaved;
@@ -86,10 +93,15 @@ static bool load(es_tasks *tasks) {
                         : NULL;
     json_int_t memory_mib = 0;
     const char *stages = "";
-    bool valid = json_unpack(state, "{sI ss}", "memory_mib", &memory_mib, "stages", &stages) == 0;
+    const char *plan = "";
+    int attempt = 0;
+    bool valid = json_unpack(state, "{sI ss s?s s?i}", "memory_mib", &memory_mib, "stages", &stages,
+                             "plan", &plan, "first_attempt", &attempt) == 0;
+    tasks->is_stale = valid && strcmp(plan, tasks->plan) != 0;
+    tasks->first_attempt = (unsigned)attempt + (tasks->is_stale ? 2 : 0);
     size_t count = strlen(stages);
-    valid = valid && memory_mib > 0 && count > 0 && strspn(stages, "0123") == count &&
-            count <= smaller(tasks->member_count, MOST_TASKS);
+    valid = valid && !tasks->is_stale && memory_mib > 0 && count > 0 &&
+            strspn(stages, "0123") == count && count <= smaller(tasks->member_count, MOST_TASKS);
     if (valid) {
         tasks->memory_mib = (size_t)memory_mib;
         tasks->count = count;
@@ -112,7 +124,7 @@ static bool create(es_tasks *tasks, const es_cluster_job *job) {
             es_spool_write(spool, job->id, ES_SPOOL_MODEL, job->model_text, job->model_size)) &&
            es_spool_write(spool, job->id, ES_SPOOL_SCRIPT, es_slurm_script,
                           strlen(es_slurm_script)) &&
-           save(tasks);
+           (tasks->is_stale || save(tasks));
 }
 
 bool es_tasks_open(es_slurm *slurm, const es_cluster_hooks *hooks, const es_cluster_job *job,
@@ -123,6 +135,7 @@ bool es_tasks_open(es_slurm *slurm, const es_cluster_hooks *hooks, const es_clus
     }
     *made = (es_tasks){.slurm = slurm, .hooks = hooks, .member_count = job->member_count};
     snprintf(made->id, sizeof made->id, "%s", job->id);
+    snprintf(made->plan, sizeof made->plan, "%s", job->plan);
     if (!load(made) && !create(made, job)) {
         es_problem_set(problem, ES_PROBLEM_STORAGE, "", "cannot write to the cluster's spool: %s",
                        strerror(errno));
@@ -202,7 +215,7 @@ static bool has_all_parts(const es_tasks *tasks, size_t task) {
 /* ---- What Slurm says ---- */
 
 static unsigned attempt_of(const es_tasks *tasks, size_t task) {
-    return tasks->stages[task] >= FAILED_ONCE;
+    return tasks->first_attempt + (tasks->stages[task] >= FAILED_ONCE);
 }
 
 static bool is_sent(const es_tasks *tasks, size_t task) {
@@ -350,8 +363,27 @@ static es_tasks_outcome submit(es_tasks *tasks, es_problem *failure) {
     return outcome;
 }
 
+/* Nothing is sent or saved until the old tasks have ended and their parts are gone. */
+static void clear_stale(es_tasks *tasks, const es_slurm_listing *listing) {
+    char complaint[ES_COMPLAINT_SIZE];
+    es_slurm_clearing outcome = es_slurm_cancel_all(tasks->slurm, listing, tasks->id, complaint);
+    if (outcome == ES_SLURM_STUCK) {
+        note_obstacle(tasks, complaint);
+    } else if (outcome == ES_SLURM_CLEAR && es_spool_delete_parts(spool_of(tasks), tasks->id) &&
+               save(tasks)) {
+        es_cluster_log(tasks->hooks, tasks->id, "starts again, since its members have changed");
+        tasks->is_stale = false;
+    }
+}
+
 es_tasks_outcome es_tasks_advance(es_tasks *tasks, const es_slurm_listing *listing,
                                   es_problem *failure) {
+    if (tasks->is_stale && listing) {
+        clear_stale(tasks, listing);
+    }
+    if (tasks->is_stale) {
+        return ES_TASKS_WAITING;
+    }
     /* The listing is older than this look, so a task that had ended in it has written its all. */
     if (!find_parts(tasks, failure)) {
         return ES_TASKS_FAILED;

@@ -132,16 +132,14 @@ void es_reading_end(es_reading *read) {
     es_cache_release(read->service->cache, &read->memory);
 }
 
-bool es_ticket_load_job(es_ticket *ticket, es_job **job, es_job_plan *plan, es_problem *problem) {
-    es_reading read = {
-        .service = ticket->service, .halted = &ticket->halted, .wants_model = plan != NULL};
+bool es_service_load_job(es_service *service, int64_t key, const atomic_bool *halted, es_job **job,
+                         es_job_plan *plan, es_problem *problem) {
+    es_reading read = {.service = service, .halted = halted, .wants_model = plan != NULL};
     char *text = NULL;
     size_t size = 0;
-    bool loaded = es_service_stored(es_store_get_request(ticket->service->store, ticket->record.key,
-                                                         &text, &size),
-                                    problem) &&
-                  parse(&read, (es_bytes){text, size}, problem) &&
-                  (!plan || forecast(&read, problem));
+    bool loaded =
+        es_service_stored(es_store_get_request(service->store, key, &text, &size), problem) &&
+        parse(&read, (es_bytes){text, size}, problem) && (!plan || forecast(&read, problem));
     free(text);
     if (loaded) {
         *job = read.job;

@@ -2,6 +2,8 @@
 #include "result/part.h"
 #include "study/study.h"
 #include "work/log.h"
+#include "work/report.h"
+#include "work/stamp.h"
 #include "work/task.h"
 
 #include <limits.h>
@@ -62,14 +64,36 @@ void es_offload_clear_spool(es_service *service) {
     }
 }
 
+/* The members of a study that another version accepted may be others now, and need other memory.
+ * The last member's stamp covers the version, their number, and a pulse's band. */
+static bool plan_study(es_service *service, const es_record *record, es_job_plan *plan,
+                       char stamp[ES_STAMP_SIZE], es_problem *problem) {
+    es_job *job = NULL;
+    bool is_ours = es_report_is_of_this_version(record->report);
+    if (!es_service_load_job(service, record->key, &service->stopping, &job, is_ours ? NULL : plan,
+                             problem)) {
+        return false;
+    }
+    plan->members = es_job_get_info(job)->member_count;
+    es_member_stamp_at(job, plan->members - 1, stamp);
+    es_job_destroy(job);
+    return true;
+}
+
 static bool send(es_service *service, const es_record *record, es_problem *problem) {
     if (!service->cluster) {
         return es_problem_set(problem, ES_PROBLEM_FAILED, "",
                               "the job was on the cluster, and the daemon has been restarted "
                               "without --slurm-spool");
     }
-    const es_job_plan *plan = &record->plan;
+    es_job_plan current = record->plan;
+    const es_job_plan *plan = &current;
+    char stamp[ES_STAMP_SIZE] = "";
+    if (plan->members > 0 && !plan_study(service, record, &current, stamp, problem)) {
+        return false;
+    }
     es_cluster_job job = {.id = record->id,
+                          .plan = stamp,
                           .member_count = plan->members ? plan->members : 1,
                           .memory_bytes = plan->peak_bytes,
                           .seconds = plan->factor_seconds + plan->run_seconds};
@@ -109,7 +133,7 @@ void es_offload_start(es_service *service, const char *id) {
         return;
     }
     (void)es_store_update_job(service->store, &record);
-    if (!send(service, &record, &problem)) {
+    if (!send(service, &record, &problem) && !service->stopping) {
         on_finished(service, id, &problem);
     }
     es_record_release(&record);

@@ -116,8 +116,10 @@ bool es_ticket_should_yield(es_ticket *ticket);
 
 /* ---- intake.c ---- */
 
-/* Parses a stored job again. With `plan`, also reads its model and forecasts anew. */
-bool es_ticket_load_job(es_ticket *ticket, es_job **job, es_job_plan *plan, es_problem *problem);
+/* Parses a stored job again. With `plan`, also reads its model and forecasts anew. Waits for
+ * memory until *halted is set. */
+bool es_service_load_job(es_service *service, int64_t key, const atomic_bool *halted, es_job **job,
+                         es_job_plan *plan, es_problem *problem);
 
 /* Says what a job needs and what the daemon has, and returns false. */
 bool es_service_too_large(const es_service *service, size_t bytes, es_problem *problem);

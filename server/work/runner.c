@@ -33,7 +33,8 @@ static es_task_outcome run(es_task *task, es_job **job) {
         es_ticket_set_progress(ticket, "collect", 0);
         return es_offload_collect(task);
     }
-    if (!*job && !es_ticket_load_job(ticket, job, NULL, &task->problem)) {
+    if (!*job && !es_service_load_job(ticket->service, ticket->record.key, &ticket->halted, job,
+                                      NULL, &task->problem)) {
         return ES_TASK_FAILED;
     }
     task->job = *job;
@@ -46,7 +47,8 @@ static es_task_outcome run(es_task *task, es_job **job) {
     }
     es_job_destroy(*job);
     *job = NULL;
-    if (!es_ticket_load_job(ticket, job, &task->plan, &task->problem)) {
+    if (!es_service_load_job(ticket->service, ticket->record.key, &ticket->halted, job, &task->plan,
+                             &task->problem)) {
         return ES_TASK_FAILED;
     }
     task->job = *job;

@@ -28,7 +28,7 @@ foreach name, suites : {'jobs': [], 'refusals': [], 'access': [], 'durability': 
     suite: ['api'] + suites, protocol: 'tap', env: api_env, depends: elascat, timeout: 300)
 endforeach
 
-foreach name : ['records', 'downloads', 'full_disk']
+foreach name : ['records', 'downloads', 'full_disk', 'machines', 'upgrade']
   test(name, find_program('/usr/bin/python3', 'python3'),
     args: ['-B', files('test_' + name + '.py'), elascat], protocol: 'tap', suite: ['api'],
     env: {'PYTHONPATH': meson.current_source_dir() / '../support'}, timeout: 300)

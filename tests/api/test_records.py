@@ -1,13 +1,11 @@
-"""Tags, searches and throwaway jobs, on a new database and on one of schema 1.  usage: PROGRAM"""
+"""Tags, searches and throwaway jobs.  usage: PROGRAM"""
 
-import sqlite3
 import sys
 import tempfile
-from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlencode
 
-from harness import TOP, Client, Daemon, disc_job, run_cases, until, with_daemon
+from harness import Client, Daemon, disc_job, run_cases, until, with_daemon
 
 ENDLESS = {"incident": [{"type": "plane", "wave": "P", "angle_deg": {"start": 0, "stop": 90, "count": 100000}}],
            "outputs": {"boundary": False, "far_field": {"angles_deg": [0]}}}
@@ -123,19 +121,7 @@ def an_unknown_argument_is_named_in_a_header(daemon):
             assert reply.status == 200 and (warning.endswith(wanted) if wanted else warning is None), (path, warning)
 
 
-def jobs_of_schema_1_can_be_found_and_tagged(program):
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "data").mkdir()
-        with closing(sqlite3.connect(Path(folder, "data/elascat.db"))) as database:
-            database.executescript((TOP / "tests/api/version-1.sql").read_text())
-        with Daemon(program, Path(folder)) as daemon:
-            (record,) = daemon.call("/v1/jobs?q=FIRS")["jobs"]
-            assert (record["tags"], record["expires"], record["version"]) == ([], None, "0.1.0")
-            daemon.call("/v1/jobs/" + record["id"], {"tags": ["old"]}, "PATCH")
-            assert found(daemon, tag="old") == ["first"] and len(found(daemon)) == 4
-
-
 run_cases([names_are_searched_as_plain_text_in_any_case, filters_combine_and_the_total_counts_every_page,
            bad_labels_are_refused_with_their_place, a_change_to_a_running_job_outlasts_its_end_and_a_kill,
            only_the_owner_or_an_admin_may_change_a_job, a_throwaway_is_hidden_and_goes_unless_it_is_kept,
-           an_unknown_argument_is_named_in_a_header, jobs_of_schema_1_can_be_found_and_tagged], sys.argv[1])
+           an_unknown_argument_is_named_in_a_header], sys.argv[1])

@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
@@ -229,11 +230,11 @@ def a_program_that_the_nodes_lack_is_named(slurm):
 
 
 @contextlib.contextmanager
-def sbatch_behind(slurm, script):
-    """Puts a script before the real sbatch, for answers that this small cluster never gives."""
+def command_behind(slurm, name, script):
+    """Puts a script before one of Slurm's commands, for answers that this small cluster never gives."""
     folder, path = Path(tempfile.mkdtemp(dir=slurm.folder.parent)), os.environ["PATH"]
-    (folder / "sbatch").write_text(f"#!/bin/sh\nreal={shutil.which('sbatch')}\n{script}\n")
-    (folder / "sbatch").chmod(0o755)
+    (folder / name).write_text(f"#!/bin/sh\nreal={shutil.which(name)}\n{script}\n")
+    (folder / name).chmod(0o755)
     os.environ["PATH"] = f"{folder}:{path}"
     try:
         yield
@@ -243,7 +244,7 @@ def sbatch_behind(slurm, script):
 
 def a_submission_whose_reply_is_lost_is_not_repeated(slurm):
     script = '"$real" "$@"; echo "sbatch: error: Socket timed out on send/recv operation" >&2; exit 1'
-    with sbatch_behind(slurm, script), Lab(slurm) as lab:
+    with command_behind(slurm, "sbatch", script), Lab(slurm) as lab:
         job_id = lab.submit(sweep(2))
         lab.finish(job_id)
         assert len(slurm.tasks(job_id)) == 2
@@ -253,10 +254,77 @@ def a_limit_on_queued_jobs_only_delays(slurm):
     script = """case "$*" in *--array=0-[23]*) full=1 ;; *) full=$(squeue --noheader) ;; esac
 if [ -n "$full" ]; then echo "sbatch: error: QOSMaxSubmitJobPerUserLimit" >&2; exit 1; fi
 exec "$real" "$@" """
-    with sbatch_behind(slurm, script), Lab(slurm) as lab:
+    with command_behind(slurm, "sbatch", script), Lab(slurm) as lab:
         job_id = lab.submit(sweep(4))
         lab.finish(job_id)
         assert len(slurm.tasks(job_id)) == 4
+
+
+def passing_errors_only_delay(slurm):
+    """The last is what sbatch says at MaxJobCount, before it sleeps for two minutes."""
+    script = """echo >>"$0.calls"
+case $(wc -l <"$0.calls") in
+1) said="Rate limit exceeded, please retry" ;;
+2) said="Unexpected missing socket error" ;;
+3) said="Protocol authentication error" ;;
+4) echo "sbatch: error: Slurm temporarily unable to accept job, sleeping and retrying" >&2; exec sleep 120 ;;
+*) exec "$real" "$@" ;;
+esac
+echo "sbatch: error: Batch job submission failed: $said" >&2; exit 1"""
+    with command_behind(slurm, "sbatch", script), Lab(slurm) as lab:
+        job_id = lab.submit(disc_job(placement="cluster"))
+        lab.finish(job_id)
+        assert len(slurm.tasks(job_id)) == 1 and "sleeping and retrying" in lab.log.read_text()
+
+
+def a_newer_slurms_exit_status_is_understood(slurm):
+    with command_behind(slurm, "squeue", '"$real" "$@" | sed "s/|256 /|1:0 /"'), \
+            Lab(slurm, "--slurm-program", "/bin/false") as lab:
+        detail = lab.finish(lab.submit(disc_job(placement="cluster")), "failed")["error"]["detail"]
+        assert "exit status 1" in detail, detail
+
+
+def every_command_goes_to_the_chosen_cluster(slurm):
+    """Slurm cannot choose among clusters without accounting, so the scripts take the choice away again."""
+    script = '[ "$SLURM_CLUSTERS" = far ] || exit 0; unset SLURM_CLUSTERS SBATCH_CLUSTERS; exec "$real" "$@"'
+    with contextlib.ExitStack() as stack:
+        with mock.patch.dict(os.environ, SBATCH_CLUSTERS="far"), contextlib.ExitStack() as paths:
+            for name in "sbatch", "squeue", "scancel":
+                paths.enter_context(command_behind(slurm, name, script))
+            lab = stack.enter_context(Lab(slurm, gated=True))
+        lab.hold(0)
+        job_id = lab.submit(disc_job(placement="cluster"))
+        lab.attempt(0, 1)
+        lab.call(f"/v1/jobs/{job_id}/cancel", b"")
+        until(lab.spool_is_empty)
+        assert [task["state"] for task in slurm.tasks(job_id)] == ["CANCELLED"]
+
+
+def a_study_that_another_version_planned_starts_again(slurm):
+    with Lab(slurm, gated=True) as lab:
+        lab.hold(2)
+        job_id = lab.submit(sweep(3))
+        until(lambda: lab.record(job_id)["progress"]["fraction"] > 0.6)
+        lab.kill()
+        folder = lab.spool / job_id
+        state = json.loads((folder / "tasks.json").read_text())
+        (folder / "tasks.json").write_text(json.dumps({key: state[key] for key in ("memory_mib", "stages")}))
+        shutil.copy(folder / "member-0.part", folder / "member-1.part")
+        lab.start()
+        lab.attempt(2, 2)
+        lab.release(2)
+        lab.check_against_local(job_id, sweep(3))
+        assert len(lab.starts(1)) == 2 and slurm.tasks(job_id, "CANCELLED")
+
+
+def a_part_of_another_member_is_not_believed(slurm):
+    with Lab(slurm, gated=True) as lab:
+        lab.hold(2)
+        job_id = lab.submit(sweep(3))
+        until(lambda: lab.record(job_id)["progress"]["fraction"] > 0.6)
+        shutil.copy(lab.spool / job_id / "member-0.part", lab.spool / job_id / "member-1.part")
+        lab.release(2)
+        lab.check_against_local(job_id, sweep(3))
 
 
 def a_job_that_the_database_lacks_is_cleared_away(slurm):
@@ -330,6 +398,11 @@ CASES = [
     a_program_that_the_nodes_lack_is_named,
     a_submission_whose_reply_is_lost_is_not_repeated,
     a_limit_on_queued_jobs_only_delays,
+    passing_errors_only_delay,
+    a_newer_slurms_exit_status_is_understood,
+    every_command_goes_to_the_chosen_cluster,
+    a_study_that_another_version_planned_starts_again,
+    a_part_of_another_member_is_not_believed,
     a_job_that_the_database_lacks_is_cleared_away,
     a_spool_serves_one_daemon,
     a_task_that_slurm_forgets_is_tried_again,

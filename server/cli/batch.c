@@ -68,7 +68,9 @@ static bool factor(lane *self, const es_job *member, const es_control *control,
          !es_job_factor_reference(member, self->solver, control, &self->reference, problem))) {
         return false;
     }
-    self->factorizations += 1 + info->needs_reference;
+    self->factorizations +=
+        es_solver_get_info(self->solver)->factorizations +
+        (self->reference ? es_solver_get_info(self->reference)->factorizations : 0);
     memcpy(self->solver_id, info->solver_id, sizeof self->solver_id);
     return true;
 }

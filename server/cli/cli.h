@@ -8,6 +8,7 @@ enum { ES_EXIT_DONE = 0, ES_EXIT_FAILED = 1, ES_EXIT_USAGE = 2 };
 int es_cli_solve(int argc, char **argv);
 int es_cli_serve(int argc, char **argv);
 int es_cli_backup(int argc, char **argv);
+int es_cli_arrays(int argc, char **argv);
 int es_cli_outline(int argc, char **argv);
 
 #endif

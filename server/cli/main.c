@@ -15,6 +15,7 @@ static const struct {
     {"backup", "copy a daemon's database, even while it serves", es_cli_backup},
 #endif
     {"solve", "run one job, with no daemon", es_cli_solve},
+    {"arrays", "list the arrays that a result may have", es_cli_arrays},
 #ifdef ES_HAVE_OUTLINE
     {"outline", "turn a table, DXF, SVG or Gmsh file into JSON shapes", es_cli_outline},
 #endif

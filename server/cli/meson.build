@@ -1,5 +1,5 @@
-program_sources += files('backup.c', 'batch.c', 'blas.c', 'files.c', 'main.c', 'serve_options.c',
-  'solve.c', 'terminal.c')
+program_sources += files('arrays.c', 'backup.c', 'batch.c', 'blas.c', 'files.c', 'main.c',
+  'serve_options.c', 'solve.c', 'terminal.c')
 
 commands = configuration_data()
 foreach command : ['serve', 'outline']

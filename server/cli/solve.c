@@ -226,7 +226,7 @@ static bool run_and_write(const settings *set, es_batch *batch, const es_job_est
            es_spool_create(small ? NULL : set->writer.scratch_folder, &batch->spool, problem) &&
            run_batch(batch, problem) && es_result_open(batch->job, &members, &result, problem) &&
            es_file_write(es_result_source(result), &set->writer, set->output, false, problem);
-    if (done && batch->drop_boundary && es_result_source(result)->count == 1) {
+    if (done && batch->drop_boundary && !es_result_has_answers(result)) {
         fputs("elascat: warning: a sweep's boundary arrays come one member at a time, with "
               "--member, and the job asks for nothing else\n",
               stderr);

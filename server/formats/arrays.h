@@ -31,6 +31,10 @@ static inline size_t es_array_length(const es_array_info *info) {
     return length;
 }
 
+static inline size_t es_array_bytes(const es_array_info *info) {
+    return es_array_length(info) * es_dtype_size(info->dtype);
+}
+
 /* Takes arrays as they are computed. Each is declared once, and then filled by appends in order;
  * appends to different arrays may interleave. False means that the sink failed, and knows why. */
 typedef struct {

@@ -18,9 +18,9 @@ formats_deps += dependency('hdf5', method: 'pkg-config', include_type: 'system')
 server_sources += files('write/mat_large.c')
 server_deps += declare_dependency(dependencies: formats_deps, compile_args: formats_args)
 
-server_sources += files('buffer.c', 'library.c', 'number.c', 'problem.c', 'text.c',
+server_sources += files('array_table.c', 'buffer.c', 'library.c', 'number.c', 'problem.c', 'text.c',
   'write/colours.c', 'write/csv.c', 'write/figure.c', 'write/json.c', 'write/mat.c',
-  'write/meaning.c', 'write/npz.c', 'write/png.c', 'write/raster.c', 'write/result.c',
+  'write/npz.c', 'write/png.c', 'write/raster.c', 'write/result.c',
   'write/regions.c', 'write/vtu.c', 'write/writer.c')
 server_sources += files('read/dxf.c', 'read/dxf_pairs.c', 'read/dxf_spline.c', 'read/gmsh.c',
   'read/join.c', 'read/outline.c', 'read/outline_json.c', 'read/plane.c', 'read/scan.c',

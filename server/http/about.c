@@ -1,4 +1,5 @@
 /* The routes that describe the daemon, and its static files. */
+#include "formats/array_table.h"
 #include "http/exchange.h"
 #include "job/materials.h"
 #include "web/assets.h"
@@ -46,6 +47,10 @@ void es_get_materials(es_exchange *exchange) {
         }
     }
     es_reply_json(exchange, MHD_HTTP_OK, json_pack("{so}", "materials", list));
+}
+
+void es_get_arrays(es_exchange *exchange) {
+    es_reply_json(exchange, MHD_HTTP_OK, es_array_table_json());
 }
 
 void es_get_asset(es_exchange *exchange) {

@@ -19,6 +19,7 @@ static const es_route routes[] = {
     {"DELETE", "/v1/solvers/*", es_delete_solver, ES_LIGHT, false, false},
     {"POST", "/v1/outlines", es_post_outlines, ES_HEAVY, true, false},
     {"GET", "/v1/materials", es_get_materials, ES_AT_ONCE, false, false},
+    {"GET", "/v1/arrays", es_get_arrays, ES_AT_ONCE, false, false},
     {"GET", "/v1/status", es_get_status, ES_AT_ONCE, false, false},
     {"GET", "/metrics", es_get_metrics, ES_AT_ONCE, false, false},
     {"GET", "/healthz", es_get_health, ES_AT_ONCE, false, true},

@@ -27,8 +27,15 @@ static void point_at_wave(const es_waves *waves, size_t wave, const char *rest, 
         snprintf(pointer, ES_POINTER_SIZE, "/incident");
         return;
     }
-    const es_source_origin *origin =
-        &waves->origins[waves->waves[wave].sources - waves->sources + source];
+    const es_source *culprit = waves->waves[wave].sources + source;
+    const es_source_origin *origin = &waves->origins[culprit - waves->sources];
+    if (strcmp(rest, "/transducer") == 0) {
+        rest = "/index";
+    } else if (strcmp(rest, "/amplitude") == 0 && culprit->type == ES_POINT_SOURCE) {
+        rest = "/strength";
+    } else if (strcmp(rest, "/type") == 0 && es_source_is_plane(culprit)) {
+        rest = "/wave";
+    }
     if (origin->depth == 0) {
         snprintf(pointer, ES_POINTER_SIZE, "/incident/%u%s", origin->entry, rest);
     } else {
@@ -41,17 +48,30 @@ static void point_at_wave(const es_waves *waves, size_t wave, const char *rest, 
 static void point_at_model(const es_job *job, const char *path, char *pointer) {
     const es_model *model = &job->model.model;
     const char *rest = path;
-    size_t body = 0;
-    if (take_index(&rest, "/bodies/", &body) && body < model->body_count) {
+    size_t item = 0;
+    if (take_index(&rest, "/bodies/", &item) && item < model->body_count) {
         if (es_starts_with(rest, "/shape/points")) {
-            bool polygon = model->bodies[body].shape.type == ES_POLYGON;
+            bool polygon = model->bodies[item].shape.type == ES_POLYGON;
             rest = polygon ? "/shape/vertices" : "/shape/points";
         } else if (es_starts_with(rest, "/shape/bulges")) {
             rest = "/shape/bulges";
         } else if (es_starts_with(rest, "/material")) {
             rest = "/material";
         }
-        snprintf(pointer, ES_POINTER_SIZE, "/model/bodies/%zu%s", body, rest);
+        snprintf(pointer, ES_POINTER_SIZE, "/model/bodies/%zu%s", item, rest);
+    } else if (take_index(&rest, "/cracks/", &item) && item < model->crack_count) {
+        if (es_starts_with(rest, "/path/points")) {
+            bool polyline = model->cracks[item].path.type == ES_PATH_POLYLINE;
+            snprintf(pointer, ES_POINTER_SIZE, "/model/cracks/%zu/path/%s%s", item,
+                     polyline ? "vertices" : "points", rest + strlen("/path/points"));
+        } else {
+            snprintf(pointer, ES_POINTER_SIZE, "/model/cracks/%zu%s", item, rest);
+        }
+    } else if (take_index(&rest, "/layers/", &item)) {
+        snprintf(pointer, ES_POINTER_SIZE, "/model/background/layers/%zu%s", item,
+                 es_starts_with(rest, "/material") ? "/material" : rest);
+    } else if (es_starts_with(path, "/layers")) {
+        snprintf(pointer, ES_POINTER_SIZE, "/model/background/layers");
     } else if (es_starts_with(path, "/background")) {
         snprintf(pointer, ES_POINTER_SIZE, "/model/background");
     } else if (es_starts_with(path, "/omega")) {
@@ -85,7 +105,7 @@ bool es_blame(const es_job *job, es_status status, const es_error *error, size_t
         bool listed = index == 0 && job->wanted.point_count > 0;
         snprintf(pointer, sizeof pointer, "/outputs%s", listed ? path : "/grid");
     } else if (es_starts_with(path, "/probe") || es_starts_with(path, "/far") ||
-               es_starts_with(path, "/outputs")) {
+               es_starts_with(path, "/mode_") || es_starts_with(path, "/outputs")) {
         snprintf(pointer, sizeof pointer, "/outputs");
     } else if (job->info.by_solver_id) {
         snprintf(pointer, sizeof pointer, "/solver_id");

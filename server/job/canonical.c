@@ -7,12 +7,13 @@
  * the form 1.25e-3. */
 #include "job/internal.h"
 
+#include <complex.h>
 #include <math.h>
 #include <nettle/sha2.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { DIGITS = 17, NUMBER_ROOM = 26, BODY_ROOM = 640, MAX_EXACT_POWER = 32 };
+enum { DIGITS = 17, NUMBER_ROOM = 26, ITEM_ROOM = 800, MAX_EXACT_POWER = 32 };
 static const uint64_t LEAST_DIGITS = 10000000000000000U;
 
 __extension__ typedef unsigned __int128 wide;
@@ -153,6 +154,15 @@ static void put_material(pen *out, const char *key, const es_material *material,
     put(out, "}");
 }
 
+static void put_points(pen *out, const char *key, const double *points, size_t count) {
+    put_key(out, key);
+    for (size_t i = 0; i < count; i++) {
+        put(out, i ? "," : "[");
+        put_list(out, points + 2 * i, 2);
+    }
+    put(out, "]");
+}
+
 static void put_shape(pen *out, const es_shape *shape) {
     put_key(out, "shape");
     put(out, "{");
@@ -163,13 +173,8 @@ static void put_shape(pen *out, const es_shape *shape) {
     put_list_unless_zero(out, "size", shape->size, 2);
     put_unless(out, "angle_deg", shape->angle_deg, 0);
     if (shape->points) {
-        put_key(out, shape->type == ES_POLYGON ? "vertices" : "points");
-        put(out, "[");
-        for (size_t i = 0; i < shape->point_count; i++) {
-            put(out, i ? "," : "");
-            put_list(out, shape->points + 2 * i, 2);
-        }
-        put(out, "]");
+        put_points(out, shape->type == ES_POLYGON ? "vertices" : "points", shape->points,
+                   shape->point_count);
     }
     put_list_unless_zero(out, "bulges", shape->bulges, shape->point_count);
     put(out, "}");
@@ -193,6 +198,8 @@ static void put_options(pen *out, const es_model *model) {
         put_key(out, "grading");
         put(out, "false");
     }
+    put_unless(out, "order", model->mesh.order, 0);
+    put_unless(out, "omega", model->mesh.omega, 0);
     close_options(out, start);
 
     start = out->at;
@@ -208,22 +215,106 @@ static void put_options(pen *out, const es_model *model) {
     close_options(out, start);
 }
 
+static void put_spring(pen *out, const char *key, const es_spring *spring) {
+    const double parts[2] = {creal(spring->stiffness), cimag(spring->stiffness)};
+    if (!spring->given) {
+        return;
+    }
+    put_key(out, key);
+    if (parts[1] == 0) {
+        put_number(out, parts[0]);
+    } else {
+        put_list(out, parts, 2);
+    }
+}
+
+static void put_bond(pen *out, const es_bond *bond) {
+    char *start = out->at;
+    put(out, ",\"bond\":{");
+    put_spring(out, "normal", &bond->normal);
+    put_spring(out, "shear", &bond->shear);
+    close_options(out, start);
+}
+
+static void put_background(pen *out, const es_job_model *read) {
+    const es_model *model = &read->model;
+    if (model->layer_count == 0) {
+        put_material(out, "background", &model->background, &read->background_stiffness);
+        return;
+    }
+    put_key(out, "background");
+    for (size_t i = 0; i < model->layer_count; i++) {
+        put(out, i ? ",{" : "{\"layers\":[{");
+        if (i > 0) {
+            put_key(out, "top");
+            put_number(out, model->layers[i].top);
+        }
+        put_material(out, "material", &model->layers[i].material, &read->layer_stiffness[i]);
+        put(out, "}");
+    }
+    put(out, "]}");
+}
+
+static void put_transducers(pen *out, const es_model *model) {
+    for (size_t i = 0; i < model->transducer_count; i++) {
+        const es_transducer *transducer = &model->transducers[i];
+        put(out, i ? ",{" : ",\"transducers\":[{");
+        put_key(out, "center");
+        put_list(out, transducer->center, 2);
+        put_unless(out, "count", (double)transducer->count, 1);
+        put_unless(out, "pitch", transducer->count > 1 ? transducer->pitch : 0, 0);
+        put_unless(out, "width", transducer->width, 0);
+        if (transducer->load != ES_LOAD_NORMAL) {
+            put_name(out, "load", es_load_names[transducer->load]);
+        }
+        put_unless(out, "angle_deg", transducer->angle_deg, 0);
+        put(out, i + 1 < model->transducer_count ? "}" : "}]");
+    }
+}
+
+static void put_bodies(pen *out, const es_job_model *read) {
+    put(out, ",\"bodies\":[");
+    for (size_t i = 0; i < read->model.body_count; i++) {
+        const es_body *body = &read->model.bodies[i];
+        put(out, i ? ",{" : "{");
+        put_shape(out, &body->shape);
+        put_material(out, "material", &body->material, &read->body_stiffness[i]);
+        put_unless(out, "elements", (double)body->elements, 0);
+        put(out, body->cuts ? ",\"cuts\":true" : "");
+        put_bond(out, &body->bond);
+        put(out, "}");
+    }
+    put(out, "]");
+}
+
+static void put_cracks(pen *out, const es_model *model) {
+    for (size_t i = 0; i < model->crack_count; i++) {
+        const es_path *path = &model->cracks[i].path;
+        put(out, i ? ",{\"path\":{" : ",\"cracks\":[{\"path\":{");
+        put_name(out, "type", es_path_names[path->type]);
+        put_points(out, path->type == ES_PATH_POLYLINE ? "vertices" : "points", path->points,
+                   path->point_count);
+        put_list_unless_zero(out, "bulges", path->bulges, path->point_count - 1);
+        put(out, "}");
+        put_bond(out, &model->cracks[i].bond);
+        put(out, i + 1 < model->crack_count ? "}" : "}]");
+    }
+}
+
+/* What waves depend on goes before the bodies, so that it can be read without them. */
 static void put_model(pen *out, const es_job_model *read) {
     const es_model *model = &read->model;
     put(out, "{");
     put_unless(out, "omega", model->omega, 0);
     put_unless(out, "omega_imag", model->omega_imag, 0);
-    put_material(out, "background", &model->background, &read->stiffness[0]);
-    put(out, ",\"bodies\":[");
-    for (size_t i = 0; i < model->body_count; i++) {
-        const es_body *body = &model->bodies[i];
-        put(out, i ? ",{" : "{");
-        put_shape(out, &body->shape);
-        put_material(out, "material", &body->material, &read->stiffness[i + 1]);
-        put_unless(out, "elements", (double)body->elements, 0);
-        put(out, "}");
+    if (model->motion == ES_ANTIPLANE) {
+        put_name(out, "motion", "antiplane");
     }
-    put(out, "]");
+    put_background(out, read);
+    put_transducers(out, model);
+    put_bodies(out, read);
+    put_cracks(out, model);
+    put_unless(out, "snap", model->snap, 0);
     put_options(out, model);
     put(out, "}");
 }
@@ -241,10 +332,16 @@ static void hash_text(const char *text, size_t size, char id[ES_SOLVER_ID_SIZE])
 
 bool es_job_identify(es_job *job, es_problem *problem) {
     const es_model *model = &job->model.model;
-    size_t room = (model->body_count + 2) * BODY_ROOM;
+    size_t points = 0;
     for (size_t i = 0; i < model->body_count; i++) {
-        room += model->bodies[i].shape.point_count * (3 * NUMBER_ROOM + 2);
+        points += model->bodies[i].shape.point_count;
     }
+    for (size_t i = 0; i < model->crack_count; i++) {
+        points += model->cracks[i].path.point_count;
+    }
+    size_t items =
+        model->body_count + model->crack_count + model->layer_count + model->transducer_count;
+    size_t room = (items + 2) * ITEM_ROOM + points * (3 * NUMBER_ROOM + 2);
     char *text = malloc(room);
     if (!text) {
         return es_problem_no_memory(problem);

@@ -1,6 +1,9 @@
 /* Checks a job's geometry, and forecasts what the job will cost. */
-#include "job/internal.h"
-#include "study/pulse.h"
+#include "job/extent.h"
+#include "result/idle.h"
+#include "result/layout.h"
+#include "study/sweep.h"
+#include "study/traces.h"
 
 #include <time.h>
 
@@ -59,7 +62,9 @@ static size_t workspace_bytes(const es_job *job, const es_estimate *model, size_
 static void forecast(const es_job *job, const es_estimate *model, es_job_estimate *estimate) {
     const es_wanted *wanted = &job->wanted;
     es_layout layout;
-    es_layout_plan(job, model->elements, model->elements, &layout);
+    es_mesh_sizes sizes =
+        es_layout_guess(job, larger(model->nodes, model->elements), model->crack_nodes);
+    es_layout_plan(job, &sizes, &layout);
     double share = wanted->error_estimate ? REFERENCE_SHARE : 0;
     size_t points = wanted->point_count + wanted->grid_x.count * wanted->grid_y.count;
     *estimate = (es_job_estimate){
@@ -73,6 +78,7 @@ static void forecast(const es_job *job, const es_estimate *model, es_job_estimat
         .solve_seconds = (double)job->waves.count *
                          ((1 + share) * model->wave_seconds + POINT_SECONDS * (double)points),
         .warnings = model->warnings};
+    es_warn_of_idle_job(job, &estimate->warnings);
     size_t making = larger(model->peak_bytes,
                            model->factor_bytes + (size_t)(share * (double)model->peak_bytes));
     size_t running = estimate->factor_bytes + estimate->reference_bytes + estimate->run_bytes;
@@ -117,14 +123,50 @@ static void keep_largest(const es_job_estimate *member, es_job_estimate *total) 
     total->memory_bytes = larger(total->memory_bytes, member->memory_bytes);
 }
 
-/* The last member of the sweep's least value (sign -1) or greatest (sign 1). */
+/* The last member of the sweep's least values (sign -1) or greatest (sign 1). */
 static size_t extreme_member(const es_job *job, double sign) {
-    size_t best = 0;
-    for (size_t i = 1; job->sweep && i < job->sweep->values.count; i++) {
-        const double *values = job->sweep->values.values;
-        best = sign * values[i] > sign * values[best] ? i : best;
+    size_t index = 0;
+    for (size_t i = 0; job->sweep && i < job->sweep->axis_count; i++) {
+        const es_sweep_axis *axis = &job->sweep->axes[i];
+        size_t best = 0;
+        for (size_t k = 1; k < axis->values.count; k++) {
+            best = sign * axis->values.values[k] > sign * axis->values.values[best] ? k : best;
+        }
+        index += best * axis->stride;
     }
-    return (best + 1) * es_members_per_value(job) - 1;
+    return (index + 1) * es_members_per_value(job) - 1;
+}
+
+/* Members that differ only in their waves share a solver. */
+static double share_that_factors(const es_job *job) {
+    double share = 1;
+    for (size_t i = 0; job->sweep && i < job->sweep->axis_count; i++) {
+        const es_sweep_axis *axis = &job->sweep->axes[i];
+        share /= es_starts_with(axis->path, "/incident/") ? (double)axis->values.count : 1;
+    }
+    return share;
+}
+
+/* Adds what a pulse's traces take to store, to hold while they are made, and to make. */
+static double add_traces(const es_job *job, es_job_estimate *total) {
+    static const double SECONDS_PER_PRODUCT = 2e-10, SECONDS_PER_BYTE = 2e-9;
+    es_layout layout;
+    es_layout_plan(job, &(es_mesh_sizes){0}, &layout);
+    double bytes = 0;
+    for (int kind = 0; kind < ES_ARRAY_KINDS; kind++) {
+        const es_array_type *trace = es_array_trace_of(&es_array_types[kind]);
+        if (layout.has[kind] && trace) {
+            es_array_info info =
+                es_layout_trace(trace, &layout.info[kind], job->pulse->times.count);
+            bytes += (double)es_array_bytes(&info) * (double)es_value_count(job);
+            total->assembly_bytes =
+                larger(total->assembly_bytes, es_traces_bytes(job->pulse, &info));
+        }
+    }
+    total->solve_seconds +=
+        bytes * (SECONDS_PER_BYTE + SECONDS_PER_PRODUCT * (double)job->pulse->count / 8);
+    total->memory_bytes = larger(total->memory_bytes, total->assembly_bytes);
+    return bytes;
 }
 
 /* Some member failed. Blames the first value that fails, if there is time to find it, or the job
@@ -180,17 +222,19 @@ static bool check_study(const es_job *job, es_job_estimate *total, es_problem *p
     while (((size_t)1 << bits) < places) {
         bits++;
     }
+    size_t samples = !job->sweep && job->pulse->mesh_omega > 0 ? 1 : SAMPLED_MEMBERS;
+    size_t typical = job->pulse ? job->pulse->strongest : 0;
     size_t checked = 0;
     double result_bytes = 0;
     for (size_t step = 0; step < (size_t)1 << bits; step++) {
         size_t place = reverse_bits(step, bits);
-        if (checked > 0 && (now() > deadline || (!every_value && checked == SAMPLED_MEMBERS))) {
+        if (checked > 0 && (now() > deadline || (!every_value && checked == samples))) {
             break;
         }
         if (place >= places) {
             continue;
         }
-        size_t index = every_value ? place * per_value + per_value / 2 : place;
+        size_t index = every_value ? place * per_value + typical : samples == 1 ? typical : place;
         if (!check_member(job, index, &member, problem)) {
             return find_fault(job, index, deadline + STUDY_SECONDS / 2, problem);
         }
@@ -208,12 +252,11 @@ static bool check_study(const es_job *job, es_job_estimate *total, es_problem *p
                     checked, places);
     }
     double scale = (double)count / (double)checked;
-    total->factor_seconds *= scale;
+    total->factor_seconds *= scale * share_that_factors(job);
     total->solve_seconds *= scale;
     result_bytes *= scale;
     if (job->pulse) {
-        result_bytes += (double)count / (double)per_value * (double)job->waves.count *
-                        (double)job->wanted.point_count * (double)job->pulse->times.count * 16;
+        result_bytes += add_traces(job, total);
     }
     if (!check_result_size(result_bytes, problem)) {
         return false;
@@ -235,7 +278,8 @@ bool es_job_check(const es_job *job, es_job_estimate *estimate, es_problem *prob
 
 bool es_job_check_cached(const es_job *job, const es_solver *cached, es_job_estimate *estimate,
                          es_problem *problem) {
-    if (es_waves_have_force(&job->waves) && !check_plain(job, estimate, problem)) {
+    if ((!es_waves_are_plane(&job->waves) || job->model.model.layer_count > 0) &&
+        !check_plain(job, estimate, problem)) {
         return false;
     }
     const es_solver_info *solver = es_solver_get_info(cached);
@@ -245,7 +289,9 @@ bool es_job_check_cached(const es_job *job, const es_solver *cached, es_job_esti
                                .factor_bytes = solver->bytes,
                                .peak_bytes = solver->bytes,
                                .wave_seconds = SECONDS_PER_BYTE * (double)solver->bytes,
-                               .warnings = solver->warnings};
+                               .warnings = solver->warnings,
+                               .nodes = solver->nodes,
+                               .crack_nodes = solver->crack_nodes};
     forecast(job, &model, estimate);
     return check_result_size((double)estimate->result_bytes, problem);
 }

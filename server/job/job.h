@@ -18,17 +18,23 @@ enum {
     ES_MAX_JSON_CONTAINERS = 1250000, /* arrays; an object counts as four */
     ES_MAX_JSON_DEPTH = 32,
     ES_MAX_BODIES = 20000,
+    ES_MAX_CRACKS = 20000,
+    ES_MAX_LAYERS = 200,
+    ES_MAX_TRANSDUCER_ELEMENTS = 10000, /* of all transducers together */
     ES_MAX_ELEMENTS = 16000000,
     ES_MAX_WAVES = 100000,
-    ES_MAX_SOURCES = 200000, /* plane waves and forces in all, those in sums too */
+    ES_MAX_SOURCES = 200000, /* in all, those in sums too */
     ES_MAX_POINTS = 4194304, /* points and grid points together */
     ES_MAX_ANGLES = 100000,
     ES_MAX_TIMES = 100000, /* also the samples of a signal */
+    ES_MAX_SWEEPS = 8,
     ES_MAX_MEMBERS = 10000
 };
 #define ES_MAX_RESULT_BYTES ((uint64_t)64 << 30)
 
 enum { ES_SOLVER_ID_SIZE = 65 }; /* 64 lowercase hex digits and a NUL */
+
+enum { ES_MODEL_HEAD_SIZE = 512 };
 
 typedef enum { ES_PLACE_AUTO, ES_PLACE_LOCAL, ES_PLACE_CLUSTER } es_placement;
 
@@ -39,9 +45,10 @@ typedef struct {
     void *user;
     /* The model_text stored under that id, in memory that the parser frees, or NULL if unknown. */
     char *(*find)(void *user, const char *solver_id, size_t *size);
-    /* May be NULL. If it gives a solver, a plain job with no point force leaves its model unread,
-     * and has no model_text. It can then be run and given a reference, but not factored. */
-    const es_solver *(*cached)(void *user, const char *solver_id);
+    /* May be NULL. If it gives a solver, and puts the start of the model_text into `head`, which
+     * comes zeroed, a plain job of plane waves leaves its geometry unread, and has no model_text.
+     * It can then be run and given a reference, but not factored. */
+    const es_solver *(*cached)(void *user, const char *solver_id, char head[ES_MODEL_HEAD_SIZE]);
 } es_model_lookup;
 
 /* Reads a job in UTF-8 or UTF-16, and checks all but its geometry, which es_job_check does.
@@ -80,6 +87,7 @@ typedef struct {
     size_t reference_bytes; /* what the reference solver keeps, if one is needed */
     size_t run_bytes;       /* what es_job_run reserves: workspace and results in flight */
     size_t memory_bytes;    /* the most held at once, from meshing to the last array */
+    size_t assembly_bytes;  /* held while a study's whole result is read */
     uint64_t result_bytes;  /* the stored arrays of all members */
     double factor_seconds, solve_seconds; /* all members, on one core */
     es_warnings warnings;
@@ -89,7 +97,7 @@ typedef struct {
  * gets about a second: members that this does not reach are checked when they run. */
 bool es_job_check(const es_job *job, es_job_estimate *estimate, es_problem *problem);
 
-/* The same for a plain job whose solver exists. Only point forces send it to the geometry. */
+/* The same for a plain job whose solver exists. Plane waves need no look at its geometry. */
 bool es_job_check_cached(const es_job *job, const es_solver *solver, es_job_estimate *estimate,
                          es_problem *problem);
 
@@ -98,15 +106,23 @@ bool es_job_check_cached(const es_job *job, const es_solver *solver, es_job_esti
 enum { ES_STAMP_SIZE = 33 };
 
 typedef struct {
-    size_t elements, dofs;
+    size_t elements, dofs, panels;
+    int max_order;
     es_formulation formulation;
     es_method method;
     size_t max_rank, factor_bytes;
-    double factor_seconds, solve_seconds, output_seconds;
     size_t factorizations; /* made for this job */
-    double cpu_seconds;
+    double factor_seconds, solve_seconds, output_seconds, cpu_seconds;
+    bool has_error; /* the mesh follows mesh.accuracy, and `error` is the estimate of that */
+    double error;
     char stamp[ES_STAMP_SIZE]; /* of a member: see work/stamp.h */
     es_warnings warnings;
+
+    /* While a pulse's members are added up: the squared error so far of one value of its sweep. */
+    struct {
+        size_t value, members;
+        double squares;
+    } pulse;
 } es_job_stats;
 
 /* "pmchwt", "burton_miller", "fast", "dense" or "auto". */
@@ -124,7 +140,8 @@ bool es_job_factor_reference(const es_job *job, const es_solver *solver, const e
  * unless needs_reference. Progress has the library's phases or, over several blocks, the one
  * phase "solve". control->reserve is told all
  * that the call holds beside the solvers, its own arrays included. Fills *stats, with the
- * solver's warnings too, but leaves factor_seconds 0 for the caller, who knows about caches. */
+ * solver's warnings too, but leaves out the cost of the solvers that it was given: the caller, who
+ * knows about caches, adds that. */
 bool es_job_run(const es_job *job, const es_solver *solver, const es_solver *reference,
                 const es_control *control, const es_array_sink *sink, es_job_stats *stats,
                 es_problem *problem);

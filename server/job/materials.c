@@ -21,7 +21,9 @@ static const es_named_material materials[] = {
     {"alumina", NULL, "sintered aluminium oxide, 92% dense", 3660, 9850, 5900, E494_CERAMICS},
     {"silicon_carbide", "silicon carbide", "sintered alpha silicon carbide", 3190, 12180, 7680,
      E494_CERAMICS},
-    {"ice", NULL, "ice", 917, 3990, 1980, "Acoustic Properties of Solids (V), pzflex.cn"}};
+    {"ice", NULL, "ice", 917, 3990, 1980, "Acoustic Properties of Solids (V), pzflex.cn"},
+    {"water", NULL, "fresh water at 20 °C", 998, 1481, 0, "Commonly quoted values"},
+    {"air", NULL, "dry air at 20 °C and 1 atm", 1.204, 343, 0, "Commonly quoted values"}};
 
 const es_named_material *es_materials(size_t *count) {
     *count = sizeof materials / sizeof *materials;

@@ -1,9 +1,9 @@
 #include "job/node.h"
 
+#include "job/hints.h"
 #include "job/packed.h"
 
 #include <complex.h>
-#include <ctype.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -11,7 +11,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { LONGEST_NAME = 48, LIST_TEXT_SIZE = 256 };
+enum { LIST_TEXT_SIZE = 320 };
 
 es_node es_node_member(const es_node *object, const char *key) {
     return (es_node){json_object_get(object->json, key), object, key, 0, object->problem};
@@ -88,53 +88,8 @@ bool es_node_expected(const es_node *node, const char *wanted) {
     return ES_REFUSE(node, "%s must be %s, not %s", named->key ? subject : "a job", wanted, found);
 }
 
-/* Edits between two short names, ignoring case; swapping neighbours is one edit. */
-static size_t edit_distance(const char *a, const char *b) {
-    size_t rows = strnlen(a, LONGEST_NAME);
-    size_t columns = strnlen(b, LONGEST_NAME);
-    size_t cost[LONGEST_NAME + 1][LONGEST_NAME + 1] = {{0}};
-    for (size_t i = 0; i <= rows; i++) {
-        for (size_t j = 0; j <= columns; j++) {
-            size_t best = i + j;
-            if (i > 0 && j > 0) {
-                best = cost[i - 1][j - 1] +
-                       (tolower((unsigned char)a[i - 1]) != tolower((unsigned char)b[j - 1]));
-                best = cost[i - 1][j] + 1 < best ? cost[i - 1][j] + 1 : best;
-                best = cost[i][j - 1] + 1 < best ? cost[i][j - 1] + 1 : best;
-            }
-            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1] &&
-                cost[i - 2][j - 2] + 1 < best) {
-                best = cost[i - 2][j - 2] + 1;
-            }
-            cost[i][j] = best;
-        }
-    }
-    return cost[rows][columns];
-}
-
-const char *es_nearest_name(const char *given, const char *const *names) {
-    const char *nearest = NULL;
-    double least = 0.51; /* edits per letter of the longer name */
-    for (; *names; names++) {
-        size_t given_length = strnlen(given, LONGEST_NAME);
-        size_t length = strlen(*names);
-        double distance = (double)edit_distance(given, *names) /
-                          (double)(given_length > length ? given_length : length);
-        if (given_length >= 3 && length >= 3 &&
-            (strcasestr(*names, given) || strcasestr(given, *names))) {
-            distance = fmin(distance, 0.3);
-        }
-        if (distance < least) {
-            least = distance;
-            nearest = *names;
-        }
-    }
-    return nearest;
-}
-
-/* `did you mean "x"? ` if a name is near, then the heading and all the names. */
-static void offer(const char *given, const char *const *names, const char *heading, char *text) {
-    const char *nearest = given ? es_nearest_name(given, names) : NULL;
+/* `did you mean "x"? ` if there is a hint, then the heading and all the names. */
+static void offer(const char *nearest, const char *const *names, const char *heading, char *text) {
     text[0] = '\0';
     if (nearest) {
         snprintf(text, LIST_TEXT_SIZE, "Did you mean \"%s\"? ", nearest);
@@ -158,7 +113,7 @@ bool es_read_object(const es_node *node, const char *const *keys) {
         }
         if (!*known) {
             char advice[LIST_TEXT_SIZE];
-            offer(key, keys, "The keys here are", advice);
+            offer(es_hint_key(node, key, keys), keys, "The keys here are", advice);
             es_node culprit = es_node_member(node, key);
             return ES_REFUSE(&culprit, "unknown key \"%.60s\". %s", key, advice);
         }
@@ -203,6 +158,10 @@ bool es_read_positive(const es_node *node, double *value) {
     return *value > 0 ? es_read_number(node, value) : es_node_expected(node, "a positive number");
 }
 
+bool es_read_length(const es_node *node, double *value) {
+    return es_read_number(node, value) && (*value >= 0 || es_node_expected(node, "0 or more"));
+}
+
 bool es_read_count(const es_node *node, size_t least, size_t most, size_t *value) {
     double number = json_number_value(node->json);
     if (json_is_number(node->json) && number == floor(number) && number >= (double)least &&
@@ -230,7 +189,8 @@ bool es_read_choice(const es_node *node, const char *const *names, int *choice) 
         }
     }
     char advice[LIST_TEXT_SIZE];
-    offer(given, names, given ? "The choices are" : "one of", advice);
+    offer(given ? es_hint_name(given, names) : NULL, names, given ? "The choices are" : "one of",
+          advice);
     if (given) {
         return ES_REFUSE(node, "unknown %s \"%.60s\". %s", node->key, given, advice);
     }

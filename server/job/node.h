@@ -38,10 +38,7 @@ void es_node_complain(const es_node *node, const char *format, ...)
 /* Refuses a value that is not `wanted`, such as "a positive number", and says what it is. */
 bool es_node_expected(const es_node *node, const char *wanted);
 
-/* The name nearest to `given`, or NULL if none is near. The list ends in NULL, as do those below.
- */
-const char *es_nearest_name(const char *given, const char *const *names);
-
+/* Lists of keys and names end in NULL. */
 bool es_read_object(const es_node *node, const char *const *keys);
 bool es_read_list(const es_node *node, size_t least, size_t most, const char *items);
 
@@ -51,6 +48,7 @@ bool es_read_exclusive(const es_node *object, const char *first, const char *sec
 /* These refuse an absent value, so test node->json first where there is a default. */
 bool es_read_number(const es_node *node, double *value);
 bool es_read_positive(const es_node *node, double *value);
+bool es_read_length(const es_node *node, double *value);
 bool es_read_count(const es_node *node, size_t least, size_t most, size_t *value);
 bool es_read_flag(const es_node *node, bool *value);
 bool es_read_choice(const es_node *node, const char *const *names, int *choice);

@@ -1,72 +1,10 @@
-/* The top level of a job, and its outputs. */
+/* The top level of a job. */
 #include "job/internal.h"
 #include "study/pulse.h"
+#include "study/sweep.h"
 
 #include <ctype.h>
 #include <stdlib.h>
-
-static bool read_grid(const es_node *node, es_wanted *wanted) {
-    es_node x = es_node_member(node, "x");
-    es_node y = es_node_member(node, "y");
-    if (!es_read_object(node, (const char *const[]){"x", "y", NULL}) ||
-        !es_read_series(&x, ES_MAX_POINTS, &wanted->grid_x) ||
-        !es_read_series(&y, ES_MAX_POINTS, &wanted->grid_y)) {
-        return false;
-    }
-    uint64_t total = (uint64_t)wanted->grid_x.count * wanted->grid_y.count + wanted->point_count;
-    return total <= ES_MAX_POINTS ||
-           ES_REFUSE(node, "the grid and the points are %llu in all; the limit is %d",
-                     (unsigned long long)total, ES_MAX_POINTS);
-}
-
-static bool read_far_field(const es_node *node, es_wanted *wanted) {
-    es_node angles = es_node_member(node, "angles_deg");
-    return es_read_object(node, (const char *const[]){"angles_deg", NULL}) &&
-           es_read_series(&angles, ES_MAX_ANGLES, &wanted->far_angles);
-}
-
-static bool read_outputs(const es_node *node, es_wanted *wanted) {
-    static const char *const keys[] = {"boundary", "points",    "grid",           "stress",
-                                       "field",    "far_field", "error_estimate", NULL};
-    es_node boundary = es_node_member(node, "boundary");
-    es_node points = es_node_member(node, "points");
-    es_node grid = es_node_member(node, "grid");
-    es_node stress = es_node_member(node, "stress");
-    es_node field = es_node_member(node, "field");
-    es_node far_field = es_node_member(node, "far_field");
-    es_node estimate = es_node_member(node, "error_estimate");
-    int scattered = 0;
-    wanted->boundary = true;
-    bool read =
-        (!node->json || es_read_object(node, keys)) &&
-        (!boundary.json || es_read_flag(&boundary, &wanted->boundary)) &&
-        (!points.json ||
-         es_read_points(&points, 0, ES_MAX_POINTS, &wanted->point_count, &wanted->points)) &&
-        (!grid.json || read_grid(&grid, wanted)) &&
-        (!stress.json || es_read_flag(&stress, &wanted->stress)) &&
-        (!field.json ||
-         es_read_choice(&field, (const char *const[]){"total", "scattered", NULL}, &scattered)) &&
-        (!far_field.json || read_far_field(&far_field, wanted)) &&
-        (!estimate.json || es_read_flag(&estimate, &wanted->error_estimate));
-    wanted->scattered = scattered;
-    return read;
-}
-
-/* A pulse gives traces of displacement at points, and nothing that belongs to one frequency. */
-static bool narrow_to_traces(const es_node *outputs, es_wanted *wanted) {
-    const char *surplus = wanted->grid_x.count       ? "grid"
-                          : wanted->far_angles.count ? "far_field"
-                          : wanted->stress           ? "stress"
-                                                     : NULL;
-    es_node culprit = es_node_member(outputs, surplus ? surplus : "points");
-    wanted->boundary = false;
-    if (surplus) {
-        return ES_REFUSE(&culprit, "a pulse gives displacement traces at points: remove \"%s\"",
-                         surplus);
-    }
-    return wanted->point_count > 0 ||
-           ES_REFUSE(&culprit, "a pulse needs \"points\" at which to record its traces");
-}
 
 static bool read_solver_id(const es_node *node, char id[ES_SOLVER_ID_SIZE]) {
     const char *given = json_string_value(node->json);
@@ -101,6 +39,7 @@ static bool fetch_model(const es_node *root, const es_model_lookup *lookup, es_j
     if (job->info.is_pulse) {
         json_object_del(model, "omega");
         json_object_del(model, "omega_imag");
+        json_object_del(json_object_get(model, "mesh"), "omega");
     }
     return json_object_set_new(root->json, "model", model) == 0 ||
            es_problem_no_memory(root->problem);
@@ -123,7 +62,37 @@ static bool check_frequency(const es_node *root, const es_job *job) {
                                        "\"frequency\" (cycles per unit time)");
 }
 
-static bool read_model_and_sweep(const es_node *root, const es_model_lookup *lookup, es_job *job) {
+/* Reads what the canonical text has before its bodies. Plane waves in an undamped, uniform
+ * background need no more of a model whose solver exists. */
+static bool read_without_geometry(const es_node *root, const es_model_lookup *lookup, es_job *job) {
+    char head[ES_MODEL_HEAD_SIZE] = "";
+    char *bodies = lookup->cached(lookup->user, job->info.solver_id, head)
+                       ? strstr(head, ",\"bodies\":")
+                       : NULL;
+    if (!bodies) {
+        return false;
+    }
+    *bodies = '}';
+    es_problem unused;
+    es_node model = {.json = es_json_load(head, (size_t)(bodies + 1 - head), &unused),
+                     .problem = &unused};
+    es_node incident = es_node_member(root, "incident");
+    const es_model *read = &job->model.model;
+    bool enough = model.json && es_read_model(&model, true, &job->model) &&
+                  read->layer_count == 0 && read->background.q_p + read->background.q_s == 0 &&
+                  es_read_waves(&incident, read, false, &job->waves) &&
+                  es_waves_are_plane(&job->waves);
+    json_decref(model.json);
+    if (!enough) {
+        es_job_model_free(&job->model);
+        es_waves_free(&job->waves);
+        job->model = (es_job_model){0};
+        job->waves = (es_waves){0};
+    }
+    return enough;
+}
+
+static bool read_model_and_waves(const es_node *root, const es_model_lookup *lookup, es_job *job) {
     es_node id = es_node_member(root, "solver_id");
     es_node sweep = es_node_member(root, "sweep");
     es_node model = es_node_member(root, "model");
@@ -136,38 +105,42 @@ static bool read_model_and_sweep(const es_node *root, const es_model_lookup *loo
         (id.json && !read_solver_id(&id, job->info.solver_id))) {
         return false;
     }
-    if (id.json && lookup && lookup->cached && !job->info.is_sweep && !job->info.is_pulse) {
-        es_node incident = es_node_member(root, "incident");
-        if (!es_read_waves(&incident, false, &job->waves)) {
-            return false;
-        }
-        if (!es_waves_have_force(&job->waves) &&
-            lookup->cached(lookup->user, job->info.solver_id)) {
-            return true;
-        }
+    if (id.json && lookup && lookup->cached && !job->info.is_sweep && !job->info.is_pulse &&
+        read_without_geometry(root, lookup, job)) {
+        return true;
     }
     if ((id.json && !fetch_model(root, lookup, job)) ||
         (sweep.json && !es_read_sweep(&sweep, root->json, id.json != NULL, &job->sweep))) {
         return false;
     }
     model = es_node_member(root, "model");
-    return es_read_model(&model, id.json != NULL, &job->model) && check_frequency(root, job) &&
-           es_job_identify(job, root->problem);
+    es_node incident = es_node_member(root, "incident");
+    if (!es_read_model(&model, id.json != NULL, &job->model) || !check_frequency(root, job) ||
+        !es_read_waves(&incident, &job->model.model, job->info.is_pulse, &job->waves)) {
+        return job->sweep && es_sweep_explain(job->sweep, root->problem);
+    }
+    return es_job_identify(job, root->problem);
 }
 
 static size_t held_bytes(const es_job *job) {
     const es_model *model = &job->model.model;
     const es_wanted *wanted = &job->wanted;
     size_t numbers = 2 * wanted->point_count + wanted->grid_x.count + wanted->grid_y.count +
-                     wanted->far_angles.count + (job->sweep ? job->sweep->values.count : 0);
+                     wanted->far_angles.count +
+                     (job->sweep ? job->sweep->count * job->sweep->axis_count : 0);
     for (size_t i = 0; i < model->body_count; i++) {
         numbers += 3 * model->bodies[i].shape.point_count;
     }
+    for (size_t i = 0; i < model->crack_count; i++) {
+        numbers += 3 * model->cracks[i].path.point_count;
+    }
     size_t waves =
+        job->waves.law_bytes +
         job->waves.capacity * (sizeof(es_source) + sizeof(es_source_origin) + sizeof(es_wave));
     size_t tree = job->sweep ? es_job_parse_bytes(job->model_text, job->info.model_size) : 0;
     return sizeof *job + job->info.model_size + numbers * sizeof(double) + waves + tree +
            model->body_count * (sizeof(es_body) + sizeof(es_stiffness)) +
+           model->crack_count * sizeof(es_crack) + model->transducer_count * sizeof(es_transducer) +
            (job->pulse ? es_pulse_bytes(job->pulse) : 0);
 }
 
@@ -186,19 +159,19 @@ static bool read_job(const es_node *root, const es_model_lookup *lookup, es_job 
     if (!es_read_object(root, keys) || !es_read_labels(root, &job->info.labels) ||
         (schema.json && !json_is_string(schema.json) && !es_node_expected(&schema, "text")) ||
         (placement.json && !es_read_choice(&placement, placements, &place)) ||
-        !read_model_and_sweep(root, lookup, job)) {
+        !read_model_and_waves(root, lookup, job)) {
         return false;
     }
-    es_node incident = es_node_member(root, "incident");
-    if ((!job->waves.waves && !es_read_waves(&incident, job->info.is_pulse, &job->waves)) ||
-        !read_outputs(&outputs, &job->wanted) ||
+    if (!es_read_outputs(&outputs, job) ||
         (job->sweep && !es_sweep_check_values(job, root->problem)) ||
-        (pulse.json && !(narrow_to_traces(&outputs, &job->wanted) && es_read_pulse(&pulse, job)))) {
+        (pulse.json && !es_read_pulse(&pulse, job))) {
         return false;
+    }
+    if (job->sweep) {
+        es_sweep_warn_if_idle(job, &job->warnings);
     }
     job->info.placement = (es_placement)place;
-    job->info.member_count =
-        (job->sweep ? job->sweep->values.count : 1) * es_members_per_value(job);
+    job->info.member_count = es_value_count(job) * es_members_per_value(job);
     job->info.wave_count = job->waves.count;
     job->info.needs_reference = job->wanted.error_estimate;
     job->info.bytes = held_bytes(job);

@@ -1,1 +1,2 @@
-server_sources += files('layout.c', 'part.c', 'part_index.c', 'run.c')
+server_sources += files('idle.c', 'layout.c', 'part.c', 'part_index.c', 'run.c',
+  'stats.c')

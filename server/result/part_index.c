@@ -1,5 +1,7 @@
 #include "result/part_index.h"
 
+#include "result/stats.h"
+
 #include <stdio.h>
 
 static json_t *encode_array(const es_array_info *info, uint64_t offset) {
@@ -17,16 +19,10 @@ static json_t *encode_array(const es_array_info *info, uint64_t offset) {
 char *es_part_index_encode(const es_part_contents *contents, const es_part_outcome *outcome) {
     const es_job_stats *stats = &outcome->stats;
     json_t *index =
-        json_pack("{s[],s[],sI,sI,si,si,sI,sI,s[fff],si,ss,ss}", "arrays", "warnings", "elements",
-                  (json_int_t)stats->elements, "dofs", (json_int_t)stats->dofs, "formulation",
-                  (int)stats->formulation, "method", (int)stats->method, "max_rank",
-                  (json_int_t)stats->max_rank, "factor_bytes", (json_int_t)stats->factor_bytes,
-                  "seconds", stats->factor_seconds, stats->solve_seconds, stats->output_seconds,
-                  "status", (int)outcome->problem.status, "detail", outcome->problem.detail,
-                  "pointer", outcome->problem.pointer);
-    int failed = json_object_update_new(
-        index, json_pack("{sI,sf,ss}", "factorizations", (json_int_t)stats->factorizations,
-                         "cpu_seconds", stats->cpu_seconds, "stamp", stats->stamp));
+        json_pack("{s[],s[],so,ss,si,ss,ss}", "arrays", "warnings", "stats", es_stats_json(stats),
+                  "stamp", stats->stamp, "status", (int)outcome->problem.status, "detail",
+                  outcome->problem.detail, "pointer", outcome->problem.pointer);
+    int failed = !index;
     for (size_t i = 0; i < contents->count; i++) {
         failed |= json_array_append_new(json_object_get(index, "arrays"),
                                         encode_array(&contents->arrays[i], contents->offsets[i]));
@@ -57,45 +53,31 @@ static bool decode_array(json_t *entry, uint64_t data_bytes, es_array_info *info
     *info = (es_array_info){.dtype = (es_dtype)dtype, .rank = json_array_size(shape)};
     snprintf(info->name, sizeof info->name, "%s", name);
     *offset = (uint64_t)start;
-    uint64_t room = (data_bytes - *offset) / es_dtype_size(info->dtype);
+    double length = 1;
     for (size_t axis = 0; axis < info->rank; axis++) {
-        json_int_t length = json_integer_value(json_array_get(shape, axis));
-        if (length < 1) {
+        const json_t *extent = json_array_get(shape, axis);
+        if (!json_is_integer(extent) || json_integer_value(extent) < 0) {
             return false;
         }
-        info->shape[axis] = (size_t)length;
-        room /= info->shape[axis];
+        info->shape[axis] = (size_t)json_integer_value(extent);
+        length *= (double)info->shape[axis];
     }
-    return room > 0;
+    return length * (double)es_dtype_size(info->dtype) <= (double)(data_bytes - *offset);
 }
 
 static bool decode_outcome(json_t *index, es_part_outcome *outcome) {
     es_job_stats *stats = &outcome->stats;
     json_t *warnings = NULL;
-    json_int_t sizes[4] = {0};
-    int formulation = 0;
-    int method = 0;
     int status = 0;
     const char *detail = NULL;
     const char *pointer = NULL;
-    if (json_unpack(index, "{so,sI,sI,si,si,sI,sI,s[FFF],si,ss,ss}", "warnings", &warnings,
-                    "elements", &sizes[0], "dofs", &sizes[1], "formulation", &formulation, "method",
-                    &method, "max_rank", &sizes[2], "factor_bytes", &sizes[3], "seconds",
-                    &stats->factor_seconds, &stats->solve_seconds, &stats->output_seconds, "status",
-                    &status, "detail", &detail, "pointer", &pointer) != 0 ||
-        formulation < 0 || formulation > ES_BURTON_MILLER || method < 0 || method > ES_DENSE) {
+    if (json_unpack(index, "{so,si,ss,ss}", "warnings", &warnings, "status", &status, "detail",
+                    &detail, "pointer", &pointer) != 0) {
         return false;
     }
     const char *stamp = json_string_value(json_object_get(index, "stamp"));
     snprintf(stats->stamp, sizeof stats->stamp, "%s", stamp ? stamp : "");
-    stats->factorizations = (size_t)json_integer_value(json_object_get(index, "factorizations"));
-    stats->cpu_seconds = json_number_value(json_object_get(index, "cpu_seconds"));
-    stats->elements = (size_t)sizes[0];
-    stats->dofs = (size_t)sizes[1];
-    stats->max_rank = (size_t)sizes[2];
-    stats->factor_bytes = (size_t)sizes[3];
-    stats->formulation = (es_formulation)formulation;
-    stats->method = (es_method)method;
+    es_stats_read(json_object_get(index, "stats"), stats);
     for (size_t i = 0; i < json_array_size(warnings); i++) {
         const char *message = json_string_value(json_array_get(warnings, i));
         es_job_warn(&stats->warnings, "%s", message ? message : "");

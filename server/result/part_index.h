@@ -2,6 +2,7 @@
 #ifndef ES_PART_INDEX_H
 #define ES_PART_INDEX_H
 
+#include "formats/array_table.h"
 #include "job/internal.h"
 
 typedef struct {

@@ -1,5 +1,7 @@
 /* Runs a plain job: a block of waves is solved into buffers, which then go to the sink. */
-#include "job/internal.h"
+#include "job/extent.h"
+#include "result/idle.h"
+#include "result/layout.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -12,6 +14,7 @@ typedef struct {
     void *buffers[ES_ARRAY_KINDS];
     double *grid_points;
     size_t waves_done;
+    es_idle_watch watch;
 } runner;
 
 static bool check_factorable(const es_job *job, es_problem *problem) {
@@ -66,6 +69,11 @@ static const void *echoed(const es_wanted *wanted, int kind) {
                                    : NULL;
 }
 
+/* These are left out if no wave has one, which is known only at the end. */
+static bool is_cross_section(int kind) {
+    return kind == ES_SCATTERING || kind == ES_EXTINCTION;
+}
+
 static bool allocate(runner *run) {
     const es_wanted *wanted = &run->job->wanted;
     const es_layout *layout = &run->layout;
@@ -73,11 +81,11 @@ static bool allocate(runner *run) {
         return false;
     }
     for (int kind = 0; kind < ES_ARRAY_KINDS; kind++) {
-        if (layout->info[kind].rank == 0 || echoed(wanted, kind)) {
+        if (!layout->has[kind] || echoed(wanted, kind)) {
             continue;
         }
-        size_t bytes = layout->wave_bytes[kind] * layout->block;
-        run->buffers[kind] = malloc(bytes > 0 ? bytes : es_array_bytes(&layout->info[kind]));
+        size_t bytes = is_cross_section(kind) ? 0 : layout->wave_bytes[kind] * layout->block;
+        run->buffers[kind] = malloc(bytes > 0 ? bytes : es_array_bytes(&layout->info[kind]) + 1);
         if (!run->buffers[kind]) {
             return false;
         }
@@ -116,8 +124,7 @@ static bool send_block(const runner *run, size_t waves) {
     for (int kind = 0; kind < ES_ARRAY_KINDS; kind++) {
         const es_array_info *info = &run->layout.info[kind];
         size_t bytes = run->layout.wave_bytes[kind] * waves;
-        if (info->rank == 0 || (bytes == 0 && !first) || kind == ES_SCATTERING ||
-            kind == ES_EXTINCTION) {
+        if (!run->layout.has[kind] || (bytes == 0 && !first) || is_cross_section(kind)) {
             continue;
         }
         const void *data =
@@ -130,7 +137,6 @@ static bool send_block(const runner *run, size_t waves) {
     return true;
 }
 
-/* These are left out if no wave has one, which is known only at the end. */
 static bool send_cross_sections(const runner *run) {
     const double *sections = run->buffers[ES_SCATTERING];
     bool any = false;
@@ -146,6 +152,39 @@ static bool send_cross_sections(const runner *run) {
         }
     }
     return true;
+}
+
+/* The arrays that no wave changes, but for the modes. */
+static void describe_model(const runner *run, const es_solver *solver) {
+    const es_model *model = &run->job->model.model;
+    void *const *buffers = run->buffers;
+    es_solver_get_nodes(solver, buffers[ES_NODES], buffers[ES_NODE_BODY]);
+    es_solver_get_cracks(solver, buffers[ES_CRACK_NODES], buffers[ES_CRACK_NODE_CRACK],
+                         buffers[ES_CRACK_TIPS]);
+    if (buffers[ES_TRANSDUCER_CENTERS]) {
+        es_solver_get_transducers(solver, buffers[ES_TRANSDUCER_CENTERS]);
+    }
+    for (size_t i = 1; i < model->layer_count; i++) {
+        ((double *)buffers[ES_LAYER_TOPS])[i - 1] = model->layers[i].top;
+    }
+    if (buffers[ES_OMEGA]) {
+        *(double *)buffers[ES_OMEGA] = model->omega;
+    }
+}
+
+static void review_block(runner *run, size_t waves) {
+    for (size_t i = 0; i < waves; i++) {
+        const es_wave *wave = &run->job->waves.waves[run->waves_done + i];
+        bool is_plane = wave->source_count == 1 && es_source_is_plane(wave->sources);
+        ((double *)run->buffers[ES_INCIDENT_ANGLE])[i] = is_plane ? wave->sources->angle_deg : NAN;
+        for (es_array_kind kind = 0; kind < ES_ARRAY_KINDS; kind++) {
+            size_t bytes = run->layout.wave_bytes[kind];
+            if (bytes > 0) {
+                es_idle_watch_wave(&run->watch, run->job, kind, run->waves_done + i,
+                                   (const char *)run->buffers[kind] + i * bytes, bytes);
+            }
+        }
+    }
 }
 
 static bool solve_blocks(runner *run, const es_solver *solver, const es_solver *reference,
@@ -169,9 +208,17 @@ static bool solve_blocks(runner *run, const es_solver *solver, const es_solver *
                           .error_estimate = buffers[ES_ERROR_ESTIMATE],
                           .solve_seconds = &stats->solve_seconds,
                           .output_seconds = &stats->output_seconds,
-                          .warnings = &stats->warnings};
+                          .warnings = &stats->warnings,
+                          .boundary_u_inner = buffers[ES_BOUNDARY_U_INNER],
+                          .crack_opening = buffers[ES_CRACK_OPENING],
+                          .crack_intensity = buffers[ES_CRACK_INTENSITY],
+                          .transducer_signal = buffers[ES_TRANSDUCER_SIGNAL],
+                          .mode_reflection = buffers[ES_MODE_REFLECTION],
+                          .mode_transmission = buffers[ES_MODE_TRANSMISSION],
+                          .error = &stats->error,
+                          .factorizations = &stats->factorizations};
     const es_control control = {run->caller.threads, run, forward_progress, forward_reserve};
-    es_solver_get_nodes(solver, buffers[ES_NODES], buffers[ES_NODE_BODY]);
+    describe_model(run, solver);
     while (run->waves_done < job->waves.count) {
         size_t left = job->waves.count - run->waves_done;
         size_t waves = left < run->layout.block ? left : run->layout.block;
@@ -181,6 +228,7 @@ static bool solve_blocks(runner *run, const es_solver *solver, const es_solver *
         if (status != ES_OK) {
             return es_blame(job, status, &error, run->waves_done, problem);
         }
+        review_block(run, waves);
         if (!send_block(run, waves)) {
             return es_problem_unstored(problem);
         }
@@ -191,7 +239,28 @@ static bool solve_blocks(runner *run, const es_solver *solver, const es_solver *
             outputs.extinction_cross_section += waves;
         }
     }
+    es_idle_watch_warn(&run->watch, job, &stats->warnings);
     return send_cross_sections(run) || es_problem_unstored(problem);
+}
+
+/* Counts the modes, and with room for them, lists them too. */
+static bool find_modes(const runner *run, size_t *count, es_warnings *warnings,
+                       es_problem *problem) {
+    es_error error = {0};
+    es_status status = run->job->wanted.modes
+                           ? es_model_modes(&run->job->model.model, *count, count,
+                                            run->buffers[ES_MODE_WAVENUMBER],
+                                            run->buffers[ES_MODE_GROUP_SPEED], warnings, &error)
+                           : ES_OK;
+    return status == ES_OK || es_blame(run->job, status, &error, 0, problem);
+}
+
+static bool follows_accuracy(const es_job *job, double error) {
+    const es_model *model = &job->model.model;
+    if (!job->info.model_text) { /* its options were left unread */
+        return error > 0;
+    }
+    return model->mesh.elements_per_wavelength == 0 && !es_model_is_meshed_by_hand(model);
 }
 
 bool es_job_run(const es_job *job, const es_solver *solver, const es_solver *reference,
@@ -200,15 +269,25 @@ bool es_job_run(const es_job *job, const es_solver *solver, const es_solver *ref
     const es_solver_info *info = es_solver_get_info(solver);
     *stats = (es_job_stats){.elements = info->elements,
                             .dofs = info->dofs,
+                            .panels = info->panels,
+                            .max_order = info->max_order,
                             .formulation = info->formulation,
                             .method = info->method,
                             .max_rank = info->max_rank,
                             .factor_bytes = info->bytes,
                             .warnings = info->warnings};
+    es_warn_of_idle_job(job, &stats->warnings);
     runner run = {.job = job, .sink = sink, .caller = control ? *control : (es_control){0}};
-    es_layout_plan(job, info->nodes, info->elements, &run.layout);
-    bool done = allocate(&run) ? solve_blocks(&run, solver, reference, stats, problem)
+    es_mesh_sizes sizes = {info->nodes, info->elements,   info->crack_nodes, info->crack_tips,
+                           0,           info->has_inner_u};
+    if (!find_modes(&run, &sizes.modes, NULL, problem)) {
+        return false;
+    }
+    es_layout_plan(job, &sizes, &run.layout);
+    bool done = allocate(&run) ? find_modes(&run, &sizes.modes, &stats->warnings, problem) &&
+                                     solve_blocks(&run, solver, reference, stats, problem)
                                : es_problem_no_memory(problem);
+    stats->has_error = follows_accuracy(job, stats->error);
     for (int kind = 0; kind < ES_ARRAY_KINDS; kind++) {
         free(run.buffers[kind]);
     }

@@ -2,6 +2,7 @@
 #include "job/internal.h"
 #include "study/pulse.h"
 #include "study/study.h"
+#include "study/sweep.h"
 
 #include <complex.h>
 #include <math.h>
@@ -12,14 +13,22 @@ size_t es_members_per_value(const es_job *job) {
     return job->pulse ? job->pulse->count : 1;
 }
 
-static void tune_to(const es_pulse_term *term, es_model *model) {
+size_t es_value_count(const es_job *job) {
+    return job->sweep ? job->sweep->count : 1;
+}
+
+/* A sweep of the accuracy keeps the frequencies of its finest value, and coarsens the mesh. */
+static void tune_to(const es_pulse *pulse, const es_pulse_term *term, es_model *model) {
+    static const double COARSEST_MESH = 0.2;
     model->omega = creal(term->omega);
     model->omega_imag = cimag(term->omega);
+    model->mesh.omega = pulse->mesh_omega;
     if (model->mesh.elements_per_wavelength == 0) {
-        model->mesh.accuracy = term->accuracy;
+        double looseness = model->mesh.accuracy / pulse->finest_accuracy;
+        model->mesh.accuracy = fmin(term->accuracy * looseness, COARSEST_MESH);
     }
     if (model->solver.rank == 0) {
-        model->solver.tolerance = fmin(model->solver.tolerance, term->accuracy / 10);
+        model->solver.tolerance = fmin(model->solver.tolerance, term->tolerance);
     }
 }
 
@@ -48,7 +57,8 @@ bool es_member_create(const es_job *job, size_t index, es_job **made, es_problem
                              ? job->info.bytes
                              : sizeof *member + (job->pulse ? job->info.model_size : 0);
     if (job->pulse) {
-        tune_to(&job->pulse->terms[index % per_value], &member->model.model);
+        tune_to(job->pulse, &job->pulse->terms[index % per_value], &member->model.model);
+        member->is_minor = index % per_value != job->pulse->strongest;
     }
     return true;
 }
@@ -133,11 +143,32 @@ void es_merge_warnings(const es_job *job, size_t index, const es_warnings *membe
     }
 }
 
+/* A pulse's error is the root of a sum over the members of one value of the sweep. */
+static void add_pulse_error(const es_job *job, size_t index, double error, es_job_stats *total) {
+    const es_pulse *pulse = job->pulse;
+    if (total->pulse.value != index / pulse->count) {
+        total->pulse.value = index / pulse->count;
+        total->pulse.squares = 0;
+        total->pulse.members = 0;
+    }
+    total->pulse.squares += pulse->terms[index % pulse->count].share * error * error;
+    double whole = es_pulse_error(pulse, total->pulse.squares);
+    total->error = fmax(total->error, whole);
+    if (++total->pulse.members == pulse->count && !job->sweep &&
+        whole > job->model.model.mesh.accuracy) {
+        es_job_warn(&total->warnings,
+                    "the traces' error is about %.2g, above the accuracy of %g: ask for a finer "
+                    "mesh.accuracy",
+                    whole, job->model.model.mesh.accuracy);
+    }
+}
+
 void es_job_stats_add(const es_job *job, size_t index, const es_job_stats *member,
                       es_job_stats *total) {
     if (member->dofs >= total->dofs) {
         total->elements = member->elements;
         total->dofs = member->dofs;
+        total->panels = member->panels;
         total->formulation = member->formulation;
         total->method = member->method;
     }
@@ -146,6 +177,15 @@ void es_job_stats_add(const es_job *job, size_t index, const es_job_stats *membe
     }
     if (member->factor_bytes > total->factor_bytes) {
         total->factor_bytes = member->factor_bytes;
+    }
+    if (member->max_order > total->max_order) {
+        total->max_order = member->max_order;
+    }
+    total->has_error |= member->has_error;
+    if (member->has_error && job->pulse) {
+        add_pulse_error(job, index, member->error, total);
+    } else if (member->has_error) {
+        total->error = fmax(total->error, member->error);
     }
     total->factor_seconds += member->factor_seconds;
     total->factorizations += member->factorizations;

@@ -1,2 +1,2 @@
-server_sources += files('member.c', 'pulse.c', 'survey.c', 'sweep.c', 'synthesis.c', 'traces.c',
-  'waveform.c', 'whole.c')
+server_sources += files('band.c', 'chirp.c', 'contour.c', 'member.c', 'pulse.c', 'reader.c',
+  'survey.c', 'sweep.c', 'traces.c', 'waveform.c', 'whole.c')

@@ -1,168 +1,146 @@
-/* Chooses a pulse's frequencies.
- *
- * With S the signal's transform and U the response to one frequency, causality lets the inverse
- * transform run along Im omega = sigma. The midpoint rule there, with step 2 pi / P, gives
- *
- *     u(t) - exp(-sigma P) u(t + P) - exp(sigma P) u(t - P) + ...
- *
- * Let L be the time from the first arrival to the window's end. P > L removes the third term, and
- * sigma P is large enough to remove the second, however long a body rings. The price is that errors
- * in U grow by up to exp(sigma L). So that gain is fixed, sigma and P follow, and each member is
- * solved as accurately as its share of the signal needs.
- *
- * A constant Q is not causal: U jumps across the imaginary axis. By the Abel-Plana formula, the sum
- * then lacks the integral up that axis of S U exp(-i omega t) / (1 + exp((|omega| - sigma) P)),
- * which a few more members supply. The traces are then those of real frequencies. */
+/* Plans a pulse: its contour, its band, and how finely each member is solved. */
 #include "study/pulse.h"
 
-#include "study/waveform.h"
+#include "job/extent.h"
+#include "study/band.h"
+#include "study/contour.h"
+#include "study/sweep.h"
 
 #include <complex.h>
 #include <math.h>
 #include <stdlib.h>
 
-static const double PI = ES_TURN / 2;
+/* Shares of the accuracy, beside those of contour.h. */
+static const double BAND_SHARE = 0.25, MESH_SHARE = 0.7, TOLERANCE_SHARE = 0.3;
 
-/* The gain is smaller where a member's accuracy cannot be asked for. */
-static const double GAIN = 30, GAIN_BY_WAVELENGTH = 6;
+/* Bounds on what is asked of one member. */
+static const double FINEST = 1e-10, COARSEST = 1e-2, FINEST_TOLERANCE = 1e-12;
 
-/* Shares of the accuracy. */
-static const double WRAP_SHARE = 0.1, BAND_SHARE = 0.2, MESH_SHARE = 0.7;
-static const double FINEST = 1e-8, COARSEST = 1e-2;
+/* A mesh's error reaches 1 at this many times the frequency that it was laid out for. */
+static const double MESH_REACH = 1.6;
 
-/* exp(-sigma t) at the first arrivals must stay far from underflow and overflow. */
-static const double MAX_EXPONENT = 100;
-
-static const double MAX_SCAN = 1e6, MAX_SCAN_WORK = 1e9; /* frequencies; times samples */
+static const double MAX_SCAN = 1e6; /* frequencies */
 
 enum { MAX_SWEPT_BYTES = 64 << 20 }; /* every value of a sweep is read to find the first arrival */
 
-enum { LOW_CUT_TERMS = 6, HIGH_CUT_TERMS = 12, CUT_TERMS = LOW_CUT_TERMS + HIGH_CUT_TERMS };
+/* The signal at frequency k of the contour. */
+typedef struct {
+    size_t count;
+    double step;
+    es_complex *values;
+    double *power, *ring; /* as in es_band_needs */
+} spectrum;
 
 typedef struct {
-    double accuracy;
-    double span, sigma, period; /* L, sigma and P */
-    double noise_gain;          /* in the 2-norm over the window, of errors that vary by member */
-} contour;
+    double limit, stress, source;
+} emphasis;
 
-static bool take_survey(const es_job *job, es_survey *survey, es_problem *problem) {
-    es_job unpulsed = *job;
-    unpulsed.pulse = NULL;
-    for (size_t i = 0; i < (job->sweep ? job->sweep->values.count : 1); i++) {
-        es_job *member = NULL;
-        if (!es_member_create(&unpulsed, i, &member, problem)) {
-            return false;
-        }
-        es_survey_add(member, survey);
-        es_job_destroy(member);
+/* A small body scatters power as omega^3, stress goes as omega times displacement, and a moment
+ * radiates more at high frequencies. So a weak tail of the signal may be much of a trace. */
+static double emphasize(const emphasis *by, bool of_stress, double omega) {
+    return (by->limit > 0 ? pow(fmin(omega / by->limit, 1), 3) : 1) *
+           pow(omega, by->source + (of_stress ? by->stress : 0));
+}
+
+/* Raises each frequency to its share of the signal, or of a trace that favours it. */
+static void raise_to_shares(const spectrum *scan, const emphasis *by, double *shares) {
+    static const double STRESS_ALLOWANCE = 3;
+    double peak = 0;
+    for (size_t k = 0; k < scan->count; k++) {
+        peak = fmax(peak, fabs(creal(scan->values[k])) + fabs(cimag(scan->values[k])));
     }
+    emphasis steps = {by->limit / scan->step, by->stress, by->source};
+    const emphasis *const kinds[] = {&(emphasis){0}, &steps, &steps};
+    for (int kind = 0; peak > 0 && kind < (by->stress > 0 ? 3 : 2); kind++) {
+        double total = 0;
+        for (int pass = 0; pass < 2; pass++) {
+            for (size_t k = 0; k < scan->count; k++) {
+                es_complex value = scan->values[k] / peak;
+                double power =
+                    creal(value * conj(value)) * emphasize(kinds[kind], kind == 2, (double)k + 0.5);
+                if (pass == 0) {
+                    total += power * (kind == 2 ? pow(STRESS_ALLOWANCE, 2) : 1);
+                } else if (total > 0) {
+                    shares[k] = fmax(shares[k], power / total);
+                }
+            }
+        }
+    }
+}
+
+/* The damped spectrum hardly shows what comes late in a long signal, so a milder one is taken too.
+ */
+static bool scan_spectrum(const es_job *job, const es_signal *signal, const es_survey *survey,
+                          const es_contour *path, spectrum *scan) {
+    const es_wanted *wanted = &job->wanted;
+    bool is_echo = wanted->scattered || wanted->far_angles.count > 0 || path->faintness < 1;
+    const emphasis by = {.limit = is_echo ? survey->rayleigh_limit : 0,
+                         .stress = wanted->stress ? 2 : 0,
+                         .source = es_waves_have(&job->waves, ES_MOMENT) ||
+                                   es_waves_have(&job->waves, ES_POINT_SOURCE)};
+    scan->values = calloc(scan->count, sizeof *scan->values);
+    scan->power = calloc(2 * scan->count, sizeof *scan->power);
+    if (!scan->values || !scan->power ||
+        !es_signal_scan(signal, scan->step, 1 / path->span, scan->count, scan->values)) {
+        return false;
+    }
+    scan->ring = scan->power + scan->count;
+    raise_to_shares(scan, &by, scan->power);
+    if (!es_signal_scan(signal, scan->step, path->sigma, scan->count, scan->values)) {
+        return false;
+    }
+    raise_to_shares(scan, &by, scan->power);
+    raise_to_shares(scan, &by, scan->ring);
     return true;
 }
 
-static contour choose_contour(const es_job *job, const es_signal *signal, const es_survey *survey) {
-    const es_model *model = &job->model.model;
-    bool all_fixed = true;
-    for (size_t i = 0; i < model->body_count; i++) {
-        all_fixed &= model->bodies[i].elements > 0;
-    }
-    bool by_wavelength = model->mesh.elements_per_wavelength > 0;
-    double exponent = log(by_wavelength && !all_fixed ? GAIN_BY_WAVELENGTH : GAIN);
-    contour path = {.accuracy = fmin(fmax(model->mesh.accuracy, FINEST), COARSEST)};
-    if (all_fixed || by_wavelength) {
-        path.accuracy = fmin(path.accuracy, 1e-4);
-    }
-    for (size_t i = 0; job->sweep && i < job->sweep->values.count; i++) {
-        if (strstr(job->sweep->path, "/accuracy")) {
-            path.accuracy = fmin(path.accuracy, fmax(job->sweep->values.values[i], FINEST));
-        }
-    }
-    path.span =
-        fmax(signal->scale, exponent / MAX_EXPONENT * fmax(-survey->earliest, survey->latest));
-    for (size_t i = 0; i < job->pulse->times.count; i++) {
-        path.span = fmax(path.span, job->pulse->times.values[i] - signal->start - survey->earliest);
-    }
-    path.sigma = exponent / path.span;
-    path.period = -log(WRAP_SHARE * path.accuracy) / path.sigma;
-    path.noise_gain =
-        fmax(1, exp(path.sigma * (path.span - signal->lead)) / sqrt(2 * path.sigma * path.period));
-    return path;
-}
-
-/* The band [*first, *end) leaves out little energy, and its edges, which ring, are low. Takes
- * `power` as shares of the whole. Low frequencies are cheap, and forces favour them. */
-static void choose_band(const double *power, size_t count, const contour *path, size_t *first,
-                        size_t *end) {
-    double allowed = pow(BAND_SHARE * path->accuracy, 2);
-    double gain = pow(path->noise_gain, 2);
-    double tail = 0;
-    for (*end = count; *end > 1; --*end) {
-        tail += power[*end - 1];
-        if (tail > allowed || gain * power[*end - 1] > allowed) {
-            break;
-        }
-    }
-    double head = 0;
-    for (*first = 0; *first + 1 < *end; ++*first) {
-        head += power[*first];
-        if (100 * gain * head > allowed) {
-            break;
-        }
-    }
-}
-
-/* A member costs about accuracy^(-1/3), so for a given total error the cheapest accuracies go as
- * power^(-3/7). */
-static void share_accuracy(const double *power, const contour *path, es_pulse *pulse) {
+/* With meshes of their own, a member costs about accuracy^(-1/3), so for a given total error the
+ * cheapest accuracies go as share^(-3/7). */
+static void give_each_a_mesh(const es_contour *path, es_pulse *pulse) {
     double sum = 0;
     for (size_t k = 0; k < pulse->count; k++) {
-        sum += pow(power[k], 1.0 / 7);
+        sum += pow(pulse->terms[k].share, 1.0 / 7);
     }
     double level = MESH_SHARE * path->accuracy / path->noise_gain / sqrt(sum);
+    for (es_pulse_term *term = pulse->terms; term < pulse->terms + pulse->count; term++) {
+        double accuracy = creal(term->omega) == 0 ? path->accuracy
+                          : term->share > 0       ? level * pow(term->share, -3.0 / 7)
+                                                  : COARSEST;
+        term->accuracy = fmin(fmax(accuracy, FINEST), COARSEST);
+        term->tolerance = term->accuracy / 10;
+    }
+    pulse->error_gain = path->noise_gain;
+}
+
+/* The error of the members above the frequency that a mesh of this accuracy is laid out for. */
+static double error_above(const es_pulse *pulse, double omega, double accuracy) {
+    double growth = -log(accuracy) / log(MESH_REACH);
+    double squares = 0;
+    for (const es_pulse_term *term = pulse->terms; term < pulse->terms + pulse->count; term++) {
+        double excess = creal(term->omega) / omega;
+        squares += excess > 1 ? term->share * pow(fmin(accuracy * pow(excess, growth), 1), 2) : 0;
+    }
+    return sqrt(squares);
+}
+
+/* The weak top of the band may be resolved less well than the rest. */
+static void share_one_mesh(const es_model *model, const es_contour *path, es_pulse *pulse) {
+    double accuracy = fmax(MESH_SHARE * M_SQRT1_2 * path->accuracy, FINEST);
+    double tolerance = TOLERANCE_SHARE * path->accuracy * sqrt(path->faintness) / path->noise_gain;
     for (size_t k = 0; k < pulse->count; k++) {
-        double accuracy = power[k] > 0 ? level * pow(power[k], -3.0 / 7) : COARSEST;
-        pulse->terms[k].accuracy = fmin(fmax(accuracy, FINEST), COARSEST);
+        pulse->terms[k].accuracy = accuracy;
+        pulse->terms[k].tolerance = fmax(tolerance, FINEST_TOLERANCE);
     }
+    size_t top = pulse->count - 1;
+    while (top > pulse->strongest &&
+           error_above(pulse, creal(pulse->terms[top - 1].omega), accuracy) <= accuracy) {
+        top--;
+    }
+    pulse->mesh_omega = es_model_is_meshed_by_hand(model) ? 0 : cabs(pulse->terms[top].omega);
+    pulse->error_gain = 1;
 }
 
-/* Node i of the n-point Gauss rule on [0, 1], by Newton's method. */
-static double gauss_node(int n, int i, double *weight) {
-    double x = -cos(PI * (i + 0.75) / (n + 0.5));
-    double slope = 1;
-    for (int round = 0; round < 8; round++) {
-        double before = 1;
-        double value = x;
-        for (int k = 2; k <= n; k++) {
-            double next = ((2 * k - 1) * x * value - (k - 1) * before) / k;
-            before = value;
-            value = next;
-        }
-        slope = n * (x * value - before) / (x * x - 1);
-        x -= value / slope;
-    }
-    *weight = 1 / ((1 - x * x) * slope * slope);
-    return (x + 1) / 2;
-}
-
-/* The lower panel is squared toward 0, where a force's field has a logarithm. */
-static void put_cut_terms(const es_signal *signal, const contour *path, es_pulse_term *terms) {
-    double joint = path->sigma / 2;
-    double top = path->sigma + 9 / (path->period - path->span);
-    for (int i = 0; i < CUT_TERMS; i++) {
-        bool low = i < LOW_CUT_TERMS;
-        double weight = 0;
-        double x = low ? gauss_node(LOW_CUT_TERMS, i, &weight)
-                       : gauss_node(HIGH_CUT_TERMS, i - LOW_CUT_TERMS, &weight);
-        double height = low ? joint * x * x : joint + (top - joint) * x;
-        weight *=
-            (low ? 2 * joint * x : top - joint) / (1 + exp((height - path->sigma) * path->period));
-        terms[i].omega = I * height;
-        es_signal_transform(signal, 1, &terms[i].omega, &terms[i].weight);
-        terms[i].weight *= I * weight / PI;
-        terms[i].accuracy = path->accuracy;
-    }
-}
-
-static bool refuse_count(const es_node *node, const contour *path, double count) {
+static bool refuse_count(const es_node *node, const es_contour *path, double count) {
     es_node time = es_node_member(node, "time");
     return ES_REFUSE(&time,
                      "following this signal for %.3g units of time, from the first arrival to the "
@@ -171,94 +149,99 @@ static bool refuse_count(const es_node *node, const contour *path, double count)
                      path->span, count, ES_MAX_MEMBERS);
 }
 
-typedef struct {
-    size_t count;
-    es_complex *omegas, *values;
-    double *power;
-} spectrum;
-
-static void scan_spectrum(const es_signal *signal, const contour *path, const spectrum *scan) {
-    for (size_t k = 0; k < scan->count; k++) {
-        scan->omegas[k] = ((double)k + 0.5) * ES_TURN / path->period + I * path->sigma;
-    }
-    es_signal_transform(signal, scan->count, scan->omegas, scan->values);
-    double peak = 0;
-    for (size_t k = 0; k < scan->count; k++) {
-        peak = fmax(peak, cabs(scan->values[k]));
-    }
-    double total = 0;
-    for (size_t k = 0; peak > 0 && k < scan->count; k++) {
-        scan->power[k] = pow(cabs(scan->values[k]) / peak, 2);
-        total += scan->power[k];
-    }
-    for (size_t k = 0; peak > 0 && k < scan->count; k++) {
-        scan->power[k] /= total;
-    }
+static es_band choose_band(const es_model *model, const es_contour *path, const spectrum *scan) {
+    /* Undoing the damping lifts the late side of what an edge spreads. */
+    double lift = exp(pow(path->sigma / scan->step / path->edge_width, 2) / 2);
+    double loss = BAND_SHARE * path->accuracy / lift;
+    bool is_free = model->layer_count == 0 && model->background.is_void;
+    es_band band = es_band_choose(&(es_band_needs){.count = scan->count,
+                                                   .power = scan->power,
+                                                   .ring = scan->ring,
+                                                   .width = path->edge_width,
+                                                   .loss = loss,
+                                                   .wished_loss = loss * path->faintness,
+                                                   .ripple = ES_RIPPLE_SHARE * path->accuracy *
+                                                             path->faintness / path->noise_gain,
+                                                   .low_bias = is_free ? 4 : 2});
+    band.loss *= lift;
+    return band;
 }
 
-/* A small body scatters power as omega^3, so a weak tail of the signal may be much of its echo.
- * Each frequency gets the greater of its shares of the signal and of such an echo. */
-static void favour_high_frequencies(double limit, const spectrum *scan) {
-    double total = 0;
-    for (size_t k = 0; k < scan->count; k++) {
-        total += scan->power[k] * pow(fmin(cabs(scan->omegas[k]) / limit, 1), 3);
-    }
-    for (size_t k = 0; total > 0 && k < scan->count; k++) {
-        scan->power[k] *= fmax(1, pow(fmin(cabs(scan->omegas[k]) / limit, 1), 3) / total);
-    }
-}
-
-static bool choose_terms(const es_node *node, const es_signal *signal, const contour *path,
+static bool choose_terms(const es_node *node, const es_signal *signal, const es_contour *path,
                          const spectrum *scan, es_job *job) {
     es_pulse *pulse = job->pulse;
-    size_t first = 0;
-    size_t end = 0;
-    choose_band(scan->power, scan->count, path, &first, &end);
-    size_t cut_terms = es_model_is_damped(&job->model.model) ? CUT_TERMS : 0;
-    size_t members = (end - first + cut_terms) * (job->sweep ? job->sweep->values.count : 1);
-    if (members > ES_MAX_MEMBERS) {
-        return refuse_count(node, path, (double)members);
+    es_band band = choose_band(&job->model.model, path, scan);
+    bool meets_cut = path->has_cut && band.first == 0;
+    size_t cut_terms = meets_cut ? es_contour_cut_terms(path, signal, NULL) : 0;
+    size_t count = band.end - band.first + cut_terms;
+    if (count * es_value_count(job) > ES_MAX_MEMBERS) {
+        return refuse_count(node, path, (double)(count * es_value_count(job)));
     }
-    pulse->terms = calloc(end - first + cut_terms + 1, sizeof *pulse->terms);
+    pulse->terms = calloc(count + 1, sizeof *pulse->terms);
     if (!pulse->terms) {
         return es_problem_no_memory(node->problem);
     }
-    for (size_t k = first; k < end; k++) {
-        pulse->terms[pulse->count++] =
-            (es_pulse_term){.omega = scan->omegas[k], .weight = 2 / path->period * scan->values[k]};
+    /* The cut's terms go first, so that the last member is the largest. */
+    pulse->count = meets_cut ? es_contour_cut_terms(path, signal, pulse->terms) : 0;
+    pulse->strongest = pulse->count;
+    for (size_t k = band.first; k < band.end; k++, pulse->count++) {
+        double weight = es_band_weight(&band, k);
+        es_pulse_term *term = &pulse->terms[pulse->count];
+        term->omega = ((double)k + 0.5) * scan->step + I * path->sigma;
+        term->weight = 2 / path->period * weight * scan->values[k];
+        term->share = weight * weight * (path->is_steady ? scan->power : scan->ring)[k];
+        if (term->share > pulse->terms[pulse->strongest].share) {
+            pulse->strongest = pulse->count;
+        }
     }
-    share_accuracy(scan->power + first, path, pulse);
-    if (cut_terms > 0) { /* they go first, so that the last member is the largest */
-        memmove(pulse->terms + cut_terms, pulse->terms, pulse->count * sizeof *pulse->terms);
-        put_cut_terms(signal, path, pulse->terms);
-        pulse->count += cut_terms;
+    if (path->is_steady) {
+        share_one_mesh(&job->model.model, path, pulse);
+    } else {
+        give_each_a_mesh(path, pulse);
     }
-    if (signal->type == ES_SAMPLES && 2 * end > scan->count) {
+    if (signal->type == ES_SAMPLES && 2 * band.high > (double)scan->count) {
         es_job_warn(&job->warnings,
                     "the signal reaches the Nyquist frequency of its samples, as it does if it "
                     "is noisy or starts or ends with a jump: smoothing it would save work");
     }
     pulse->origin = signal->start;
-    pulse->error = BAND_SHARE * path->accuracy;
+    pulse->frequency = signal->type == ES_SAMPLES
+                           ? creal(pulse->terms[pulse->strongest].omega) / ES_TURN
+                           : signal->frequency;
+    pulse->error = hypot(band.loss, hypot(ES_WRAP_SHARE, ES_RIPPLE_SHARE) * path->accuracy);
     return true;
 }
 
+static double finest_accuracy(const es_job *job) {
+    for (size_t i = 0; job->sweep && i < job->sweep->axis_count; i++) {
+        const es_sweep_axis *axis = &job->sweep->axes[i];
+        if (strcmp(axis->path, "/model/mesh/accuracy") == 0) {
+            double finest = 1;
+            for (size_t k = 0; k < axis->values.count; k++) {
+                finest = fmin(finest, axis->values.values[k]);
+            }
+            return finest;
+        }
+    }
+    return job->model.model.mesh.accuracy;
+}
+
 static bool plan(const es_node *node, const es_signal *signal, es_job *job) {
-    es_survey survey = {.earliest = INFINITY, .latest = -INFINITY};
     size_t member_bytes = job->info.model_size + job->waves.source_count * sizeof(es_source);
-    if (job->sweep && job->sweep->values.count * member_bytes > MAX_SWEPT_BYTES) {
+    if (job->sweep && job->sweep->count * member_bytes > MAX_SWEPT_BYTES) {
         return ES_REFUSE(
             node,
             "the model is too large to sweep a pulse over %zu values: send them as separate jobs",
-            job->sweep->values.count);
+            job->sweep->count);
     }
-    if (!take_survey(job, &survey, node->problem)) {
+    es_survey survey;
+    if (!es_survey_take(job, &survey, node->problem)) {
         return false;
     }
-    contour path = choose_contour(job, signal, &survey);
+    job->pulse->finest_accuracy = finest_accuracy(job);
+    es_contour path = es_contour_choose(job, signal, &survey);
     double count = ceil(signal->highest * path.period / ES_TURN);
-    if (!(count >= 1 && count <= MAX_SCAN &&
-          count * (double)signal->samples.count <= MAX_SCAN_WORK)) {
+    if (!(count >= 1 && count <= MAX_SCAN)) {
         es_node dt = es_node_member(node, "signal");
         return signal->type == ES_SAMPLES
                    ? ES_REFUSE(&dt,
@@ -267,21 +250,11 @@ static bool plan(const es_node *node, const es_signal *signal, es_job *job) {
                                path.span)
                    : refuse_count(node, &path, 3 * signal->frequency * path.period);
     }
-    spectrum scan = {.count = (size_t)count};
-    scan.omegas = calloc(2 * scan.count, sizeof *scan.omegas);
-    scan.power = calloc(scan.count, sizeof *scan.power);
-    bool planned = false;
-    if (scan.omegas && scan.power) {
-        scan.values = scan.omegas + scan.count;
-        scan_spectrum(signal, &path, &scan);
-        if (job->wanted.scattered) {
-            favour_high_frequencies(survey.rayleigh_limit, &scan);
-        }
-        planned = choose_terms(node, signal, &path, &scan, job);
-    } else {
-        es_problem_no_memory(node->problem);
-    }
-    free(scan.omegas);
+    spectrum scan = {.count = (size_t)count, .step = ES_TURN / path.period};
+    bool planned = scan_spectrum(job, signal, &survey, &path, &scan)
+                       ? choose_terms(node, signal, &path, &scan, job)
+                       : es_problem_no_memory(node->problem);
+    free(scan.values);
     free(scan.power);
     return planned;
 }
@@ -299,6 +272,10 @@ bool es_read_pulse(const es_node *node, es_job *job) {
                 es_read_series(&time, ES_MAX_TIMES, &job->pulse->times) && plan(node, &signal, job);
     free(signal.samples.values);
     return read;
+}
+
+double es_pulse_error(const es_pulse *pulse, double squares) {
+    return hypot(pulse->error_gain * sqrt(squares), pulse->error);
 }
 
 size_t es_pulse_bytes(const es_pulse *pulse) {

@@ -8,37 +8,29 @@
 
 typedef struct {
     es_complex omega, weight;
-    double accuracy; /* wanted of U */
+    double share;               /* of the traces' energy, as far as the plan can tell */
+    double accuracy, tolerance; /* of its mesh and its solver */
 } es_pulse_term;
 
 struct es_pulse {
     es_series times;
     double origin;
-    double error; /* what the choice of frequencies alone may cost, relative to the traces */
-    size_t count;
+    double frequency;       /* the signal's own, or where its spectrum peaks */
+    double mesh_omega;      /* the one mesh of all members is for this; 0 if each has its own */
+    double finest_accuracy; /* the job's mesh.accuracy, or the least that its sweep gives it */
+    double error;           /* what the choice of frequencies alone costs, relative to the traces */
+    double error_gain;      /* from the members' errors to the traces' */
+    size_t count, strongest;
     es_pulse_term *terms;
 };
 
 /* Reads "pulse" and chooses the frequencies, for a job whose other parts have been read. */
 bool es_read_pulse(const es_node *node, es_job *job);
+
+/* The traces' relative error, from the sum over the terms of share * (the member's error)^2. */
+double es_pulse_error(const es_pulse *pulse, double squares);
+
 size_t es_pulse_bytes(const es_pulse *pulse);
 void es_pulse_free(es_pulse *pulse);
-
-typedef struct {
-    /* The range of the times, after the signal's start, at which each source first reaches a body
-     * or a point that records it. Plane waves may do so before 0. */
-    double earliest, latest;
-    double rayleigh_limit; /* below this omega, some body is small beside the wavelength */
-} es_survey;
-
-/* Widens the survey to take in a job or a member. */
-void es_survey_add(const es_job *job, es_survey *survey);
-
-/* traces [count][T][2] from spectra [terms][count][2]. False without memory. */
-bool es_pulse_synthesize(const es_pulse *pulse, size_t count, const es_complex *spectra,
-                         double *traces);
-
-/* The squared 2-norm over the times, on average, of a term whose U has size 1. */
-double es_pulse_term_energy(const es_pulse *pulse, size_t term);
 
 #endif

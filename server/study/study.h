@@ -33,6 +33,7 @@ typedef struct es_result es_result;
 bool es_result_open(const es_job *job, const es_member_arrays *members, es_result **result,
                     es_problem *problem);
 const es_array_source *es_result_source(const es_result *result);
+bool es_result_has_answers(const es_result *result); /* more than coordinates */
 void es_result_close(es_result *result);
 
 /* Streams the same arrays into a sink, for callers that store the whole result. */

@@ -1,86 +1,124 @@
-/* What a pulse's plan needs to know of the geometry. An arrival that is too early costs
- * frequencies; one that is too late would be wrong. */
-#include "study/pulse.h"
+/* An arrival that is too early costs frequencies; one that is too late would be wrong. */
+#include "study/survey.h"
 
+#include "job/extent.h"
+
+#include <complex.h>
 #include <math.h>
 
+/* No surface wave is slower than this share of the slowest bulk wave. */
+static const double SLOWEST_GUIDED = 0.6;
+
 typedef struct {
-    double low[2], high[2];
-} box;
+    const es_model *model;
+    es_extent felt;  /* where a source's arrival starts the traces */
+    es_extent heard; /* where its arrival is the traces' first event */
+    double speeds[2], host_speeds[2];
+    double far_lead; /* a far field's trace may come this long before its cause */
+} scene;
 
-static void include(box *around, const double center[2], double reach) {
-    for (int axis = 0; axis < 2; axis++) {
-        around->low[axis] = fmin(around->low[axis], center[axis] - reach);
-        around->high[axis] = fmax(around->high[axis], center[axis] + reach);
+static double least_delay(const es_model *model, const es_source *source) {
+    double least = source->delays ? INFINITY : 0;
+    for (size_t i = 0; source->delays && i < model->transducers[source->transducer].count; i++) {
+        least = fmin(least, source->delays[i]);
     }
+    return source->delay + least;
 }
 
-/* An arc stays within max(1, bulge) half chords of its chord's middle, and a spline within a chord
- * of its points. */
-static void include_outline(box *around, const es_shape *shape) {
-    for (size_t i = 0; i < shape->point_count; i++) {
-        const double *from = shape->points + 2 * i;
-        const double *to = shape->points + 2 * ((i + 1) % shape->point_count);
-        const double middle[2] = {(from[0] + to[0]) / 2, (from[1] + to[1]) / 2};
-        double chord = hypot(to[0] - from[0], to[1] - from[1]);
-        double bulge = shape->bulges ? fabs(shape->bulges[i]) : 0;
-        include(around, from, shape->type == ES_SPLINE ? chord : 0);
-        if (bulge > 0) {
-            include(around, middle, fmax(1, bulge) * chord / 2);
-        }
+/* Past its first interface a wave is no sooner than there. */
+static es_extent before_layers(const es_model *model, es_extent extent, double upward) {
+    if (model->layer_count > 0) {
+        double y = model->layers[upward > 0 ? model->layer_count - 1 : 1].top;
+        extent.low[1] = fmin(extent.low[1], y);
+        extent.high[1] = fmax(extent.high[1], y);
+        extent.reach = hypot(extent.reach, y);
     }
+    return extent;
 }
 
-static const box EMPTY = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
-
-static void include_shape(box *around, const es_shape *shape) {
-    if (shape->points) {
-        include_outline(around, shape);
-    } else {
-        include(around, shape->center,
-                shape->radius + fmax(shape->semi_axes[0], shape->semi_axes[1]) +
-                    hypot(shape->size[0], shape->size[1]) / 2);
-    }
+/* times[0] is the first arrival anywhere, and times[1] that at the last receiver. */
+static void time_plane_wave(const scene *at, const es_source *source, double times[2],
+                            es_survey *survey) {
+    double direction[2];
+    const es_material *host = es_plane_wave_origin(at->model, source, direction);
+    double slowness = cabs(es_plane_wave_slowness(host, source->type));
+    double speeds[2] = {INFINITY, 0};
+    es_material_widen_speeds(host, at->model->motion, speeds);
+    es_extent felt = before_layers(at->model, at->felt, direction[1]);
+    times[0] = slowness * es_extent_least(&felt, direction);
+    times[1] =
+        -slowness * es_extent_least(&at->heard, (const double[]){-direction[0], -direction[1]});
+    survey->earliest_of_any =
+        fmin(survey->earliest_of_any, source->delay - felt.reach / speeds[0] - at->far_lead);
 }
 
-static box box_of_job(const es_job *job) {
-    box around = EMPTY;
+static void time_guided_wave(const scene *at, const es_source *source, double times[2]) {
+    const double along[2] = {source->direction < 0 ? -1 : 1, 0};
+    double distance = es_extent_least(&at->felt, along);
+    times[0] = distance / (distance < 0 ? SLOWEST_GUIDED * at->speeds[0] : at->speeds[1]);
+    times[1] = times[0];
+}
+
+static void time_local_source(const scene *at, const es_source *source, double times[2]) {
+    double gaps[2] = {0, 0};
+    for (int axis = 0; axis < 2 && source->type != ES_TRANSDUCER; axis++) {
+        gaps[axis] = fmax(source->position[axis] - at->heard.low[axis],
+                          at->heard.high[axis] - source->position[axis]);
+    }
+    times[0] = 0;
+    times[1] = fmax(gaps[0], gaps[1]) / at->speeds[1];
+}
+
+static void add_member(const es_job *job, es_survey *survey) {
     const es_model *model = &job->model.model;
-    for (size_t i = 0; i < model->body_count; i++) {
-        include_shape(&around, &model->bodies[i].shape);
-    }
-    for (size_t i = 0; !job->wanted.scattered && i < job->wanted.point_count; i++) {
-        include(&around, job->wanted.points + 2 * i, 0);
-    }
-    return around;
-}
-
-static double rayleigh_limit(const es_model *model) {
     double smallest = INFINITY;
-    for (size_t i = 0; i < model->body_count; i++) {
-        box around = EMPTY;
-        include_shape(&around, &model->bodies[i].shape);
-        smallest =
-            fmin(smallest, fmax(around.high[0] - around.low[0], around.high[1] - around.low[1]));
+    es_extent scatterers = es_extent_of_scatterers(model, &smallest);
+    es_extent receivers = es_extent_of_receivers(job);
+    scene at = {.model = model, .felt = scatterers, .host_speeds = {INFINITY, 0}};
+    if (!job->wanted.scattered || model->transducer_count > 0 || es_extent_is_empty(&at.felt)) {
+        es_extent_merge(&at.felt, &receivers);
     }
-    return 2 * sqrt(model->background.mu / model->background.density) / smallest;
-}
-
-void es_survey_add(const es_job *job, es_survey *survey) {
-    survey->rayleigh_limit = fmax(survey->rayleigh_limit, rayleigh_limit(&job->model.model));
-    const es_material *host = &job->model.model.background;
-    box around = box_of_job(job);
+    if (es_extent_is_empty(&at.felt)) {
+        at.felt = (es_extent){0};
+    }
+    at.heard = job->wanted.scattered || es_extent_is_empty(&receivers) ? at.felt : receivers;
+    es_model_speeds(model, at.speeds);
+    if (model->layer_count == 0) {
+        es_material_widen_speeds(&model->background, model->motion, at.host_speeds);
+    }
+    at.far_lead = job->wanted.far_angles.count > 0 ? scatterers.reach / at.host_speeds[0] : 0;
+    double speed = isfinite(at.host_speeds[0]) ? at.host_speeds[0] : at.speeds[0];
+    survey->rayleigh_limit = fmax(survey->rayleigh_limit, 2 * speed / smallest);
     for (size_t i = 0; i < job->waves.source_count; i++) {
         const es_source *source = &job->waves.sources[i];
-        double arrival = 0;
-        if (source->type != ES_POINT_FORCE) {
-            double angle = fmod(source->angle_deg, 360) * ES_TURN / 360;
-            double modulus = source->type == ES_PLANE_P ? host->lambda + 2 * host->mu : host->mu;
-            double x = cos(angle) > 0 ? around.low[0] : around.high[0];
-            double y = sin(angle) > 0 ? around.low[1] : around.high[1];
-            arrival = (x * cos(angle) + y * sin(angle)) / sqrt(modulus / host->density);
+        double times[2];
+        if (es_source_is_plane(source)) {
+            time_plane_wave(&at, source, times, survey);
+        } else if (source->type == ES_GUIDED) {
+            time_guided_wave(&at, source, times);
+        } else {
+            time_local_source(&at, source, times);
         }
-        survey->earliest = fmin(survey->earliest, arrival);
-        survey->latest = fmax(survey->latest, arrival);
+        double delay = least_delay(model, source);
+        survey->earliest = fmin(survey->earliest, delay + times[0] - at.far_lead);
+        survey->latest = fmax(survey->latest, delay + times[0] + at.far_lead);
+        survey->passed = fmin(survey->passed, delay + times[1]);
     }
+}
+
+bool es_survey_take(const es_job *job, es_survey *survey, es_problem *problem) {
+    *survey = (es_survey){
+        .earliest = INFINITY, .latest = -INFINITY, .earliest_of_any = INFINITY, .passed = INFINITY};
+    es_job unpulsed = *job;
+    unpulsed.pulse = NULL;
+    for (size_t i = 0; i < es_value_count(job); i++) {
+        es_job *member = NULL;
+        if (!es_member_create(&unpulsed, i, &member, problem)) {
+            return false;
+        }
+        add_member(member, survey);
+        es_job_destroy(member);
+    }
+    survey->earliest_of_any = fmin(survey->earliest_of_any, survey->earliest);
+    return true;
 }

@@ -1,84 +1,68 @@
 /* A study's whole result, presented over its members' arrays. */
-#include "study/whole.h"
+#include "result/layout.h"
+#include "study/sweep.h"
+#include "study/traces.h"
 
-#include "study/pulse.h"
-
-#include <stdio.h>
 #include <stdlib.h>
 
 enum { COPY_BYTES = 1 << 20 };
 
+struct es_result {
+    const es_job *job;
+    es_member_reader members;
+    es_array_source source;
+    es_array_info arrays[ES_ARRAY_KINDS];
+    es_array_info slices[ES_ARRAY_KINDS]; /* each array for one value of the sweep */
+    es_array_kind kinds[ES_ARRAY_KINDS];
+    es_trace_block block;
+};
+
 bool es_is_boundary_array(const char *name) {
-    return es_starts_with(name, "node") || es_starts_with(name, "boundary_");
-}
-
-static void close_member(es_result *result) {
-    if (result->open_index != SIZE_MAX && result->members.close) {
-        result->members.close(result->members.user, &result->open_member);
-    }
-    result->open_index = SIZE_MAX;
-}
-
-static bool open_member(es_result *result, size_t member) {
-    if (result->open_index != member) {
-        close_member(result);
-        if (!result->members.open(result->members.user, member, &result->open_member)) {
-            return false;
-        }
-        result->open_index = member;
-    }
-    return true;
-}
-
-bool es_result_read_member(es_result *result, size_t member, const char *name, uint64_t offset,
-                           void *data, size_t bytes) {
-    if (!open_member(result, member)) {
-        return false;
-    }
-    const es_array_source *source = &result->open_member;
-    for (size_t i = 0; i < source->count; i++) {
-        if (strcmp(source->arrays[i].name, name) == 0) {
-            return offset + bytes <= es_array_bytes(&source->arrays[i]) &&
-                   source->read(source->user, i, offset, data, bytes);
-        }
-    }
-    return false;
+    const es_array_type *type = es_array_type_find(name);
+    return type && type->flags & ES_OF_MESH;
 }
 
 /* A range of one array that lies within one value of the sweep. */
-static bool read_value(es_result *result, size_t value, const char *name, uint64_t offset,
-                       void *data, size_t bytes) {
+static bool read_value(es_result *result, size_t index, size_t value, uint64_t offset, void *data,
+                       size_t bytes) {
     const es_job *job = result->job;
-    if (job->pulse && strcmp(name, "time") == 0) {
-        memcpy(data, (const char *)job->pulse->times.values + offset, bytes);
+    const es_array_info *slice = &result->slices[index];
+    es_array_kind kind = result->kinds[index];
+    double values[ES_MAX_SWEEPS];
+    int32_t counts[ES_MAX_SWEEPS];
+    for (size_t i = 0; job->sweep && i < job->sweep->axis_count; i++) {
+        values[i] = es_sweep_value(&job->sweep->axes[i], value);
+        counts[i] = (int32_t)job->sweep->axes[i].values.count;
+    }
+    const void *known = kind == ES_SWEEP_VALUES  ? (const void *)values
+                        : kind == ES_SWEEP_SHAPE ? (const void *)counts
+                        : kind == ES_TIME        ? job->pulse->times.values
+                                                 : NULL;
+    if (known) {
+        memcpy(data, (const char *)known + offset, bytes);
         return true;
     }
-    if (job->pulse && strcmp(name, "points_trace") == 0) {
-        return es_read_traces(result, value, offset, data, bytes);
+    if (es_array_types[kind].spectrum) {
+        return es_traces_read(job->pulse, &result->members, &result->block, slice, value, offset,
+                              data, bytes);
     }
-    if (job->pulse && strcmp(name, "error_estimate") == 0) {
-        return es_read_trace_errors(result, value, offset, data, bytes);
+    if (job->pulse && kind == ES_ERROR_ESTIMATE) {
+        return es_traces_read_errors(job->pulse, &result->members, value, offset, data, bytes);
     }
-    return es_result_read_member(result, value * es_members_per_value(job), name, offset, data,
-                                 bytes);
+    return es_members_read_padded(&result->members, (value + 1) * es_members_per_value(job) - 1,
+                                  slice, offset, data, bytes);
 }
 
 static bool read_whole(void *user, size_t index, uint64_t offset, void *data, size_t bytes) {
     es_result *result = user;
-    const es_sweep *sweep = result->job->sweep;
     if (index >= result->source.count || offset + bytes > es_array_bytes(&result->arrays[index])) {
         return false;
     }
-    const es_array_info *info = &result->arrays[index];
-    if (sweep && index == 0) {
-        memcpy(data, (const char *)sweep->values.values + offset, bytes);
-        return true;
-    }
-    size_t slice = es_array_bytes(info) / (sweep ? sweep->values.count : 1);
+    size_t slice = es_array_bytes(&result->slices[index]);
     while (bytes > 0) {
         size_t inside = offset % slice;
         size_t piece = slice - inside < bytes ? slice - inside : bytes;
-        if (!read_value(result, offset / slice, info->name, inside, data, piece)) {
+        if (!read_value(result, index, offset / slice, inside, data, piece)) {
             return false;
         }
         data = (char *)data + piece;
@@ -88,42 +72,72 @@ static bool read_whole(void *user, size_t index, uint64_t offset, void *data, si
     return true;
 }
 
-static void add_array(es_result *result, es_array_info info) {
+/* Widens the shapes, by kind, to take in a member's. Members may differ in their modes or tips. */
+static bool take_shapes(const es_job *job, const es_array_source *member, es_array_info *shapes) {
+    for (size_t i = 0; i < member->count; i++) {
+        es_array_info info = member->arrays[i];
+        const es_array_type *type = es_array_type_find(info.name);
+        if (!type || type->spectrum || type < &es_array_types[ES_NODES] ||
+            info.rank != es_array_axis_count(type) + (type->components != NULL)) {
+            return false;
+        }
+        if (job->pulse && es_array_trace_of(type)) {
+            type = es_array_trace_of(type);
+            info = es_layout_trace(type, &info, job->pulse->times.count);
+        }
+        es_array_info *shape = &shapes[type - es_array_types];
+        for (size_t axis = 0; axis < info.rank; axis++) {
+            info.shape[axis] =
+                shape->shape[axis] > info.shape[axis] ? shape->shape[axis] : info.shape[axis];
+        }
+        if (!job->sweep || !(type->flags & ES_OF_MESH)) {
+            *shape = info;
+        }
+    }
+    return true;
+}
+
+static void add_array(es_result *result, es_array_kind kind, es_array_info info) {
     const es_sweep *sweep = result->job->sweep;
-    if (sweep) {
+    size_t index = result->source.count++;
+    result->kinds[index] = kind;
+    result->slices[index] = info;
+    if (sweep && !(es_array_types[kind].flags & ES_OF_SWEEP)) {
         memmove(info.shape + 1, info.shape, info.rank * sizeof *info.shape);
-        info.shape[0] = sweep->values.count;
+        info.shape[0] = sweep->count;
         info.rank++;
     }
-    result->arrays[result->source.count++] = info;
+    result->arrays[index] = info;
 }
 
 static bool list_arrays(es_result *result) {
     const es_job *job = result->job;
-    const es_array_source *first = &result->open_member;
-    if (!open_member(result, 0) || first->count > ES_ARRAY_KINDS) {
-        return false;
-    }
+    es_array_info shapes[ES_ARRAY_KINDS] = {0};
+    const size_t lengths[ES_AXIS_KINDS] = {
+        [ES_AXIS_SWEPT] = job->sweep ? job->sweep->axis_count : 0,
+        [ES_AXIS_TIME] = job->pulse ? job->pulse->times.count : 0};
     if (job->sweep) {
-        add_array(result, (es_array_info){"sweep_values", ES_FLOAT64, 0, {0}});
+        shapes[ES_SWEEP_VALUES] =
+            es_array_describe(&es_array_types[ES_SWEEP_VALUES], lengths, false);
     }
-    size_t times = job->pulse ? job->pulse->times.count : 0;
+    if (job->sweep && job->sweep->is_list) {
+        shapes[ES_SWEEP_VALUES].rank = 1;
+        shapes[ES_SWEEP_VALUES].shape[0] = job->sweep->axis_count;
+        shapes[ES_SWEEP_SHAPE] = es_array_describe(&es_array_types[ES_SWEEP_SHAPE], lengths, false);
+    }
     if (job->pulse) {
-        add_array(result, (es_array_info){"time", ES_FLOAT64, 1, {times}});
+        shapes[ES_TIME] = es_array_describe(&es_array_types[ES_TIME], lengths, false);
     }
-    for (size_t i = 0; i < first->count; i++) {
-        const es_array_info *info = &first->arrays[i];
-        if (info->rank >= ES_ARRAY_MAX_RANK) {
+    for (size_t value = 1; value <= es_value_count(job); value++) {
+        const es_array_source *member =
+            es_members_open(&result->members, value * es_members_per_value(job) - 1);
+        if (!member || !take_shapes(job, member, shapes)) {
             return false;
         }
-        if (job->pulse && strcmp(info->name, "points_u") == 0) {
-            add_array(result,
-                      (es_array_info){"points_trace",
-                                      ES_FLOAT64,
-                                      4,
-                                      {job->waves.count, job->wanted.point_count, times, 2}});
-        } else if (!job->sweep || !es_is_boundary_array(info->name)) {
-            add_array(result, *info);
+    }
+    for (es_array_kind kind = 0; kind < ES_ARRAY_KINDS; kind++) {
+        if (shapes[kind].name[0]) {
+            add_array(result, kind, shapes[kind]);
         }
     }
     return true;
@@ -141,8 +155,7 @@ bool es_result_open(const es_job *job, const es_member_arrays *members, es_resul
         return false;
     }
     result->job = job;
-    result->members = *members;
-    result->open_index = SIZE_MAX;
+    result->members.arrays = *members;
     result->source = (es_array_source){result, 0, result->arrays, read_whole};
     if (!list_arrays(result)) {
         es_result_close(result);
@@ -152,13 +165,16 @@ bool es_result_open(const es_job *job, const es_member_arrays *members, es_resul
     return *made != NULL;
 }
 
-/* Writers look at a grid's axes. */
+/* Writers look at the axes that the job itself gives. */
 static bool read_preview(void *user, size_t index, uint64_t offset, void *data, size_t bytes) {
     const es_result *result = user;
-    const char *name = result->arrays[index].name;
-    const es_series *axis = strcmp(name, "grid_x") == 0   ? &result->job->wanted.grid_x
-                            : strcmp(name, "grid_y") == 0 ? &result->job->wanted.grid_y
-                                                          : NULL;
+    const es_job *job = result->job;
+    es_array_kind kind = result->kinds[index];
+    const es_series *axis = kind == ES_GRID_X       ? &job->wanted.grid_x
+                            : kind == ES_GRID_Y     ? &job->wanted.grid_y
+                            : kind == ES_FAR_ANGLES ? &job->wanted.far_angles
+                            : kind == ES_TIME       ? &job->pulse->times
+                                                    : NULL;
     for (size_t i = 0; i < bytes; i++) {
         ((uint8_t *)data)[i] =
             axis ? ((uint8_t *)axis->values)[(offset + i) % (axis->count * sizeof(double))] : 0;
@@ -175,10 +191,11 @@ static bool open_blank_member(void *user, size_t index, es_array_source *source)
 bool es_result_preview(const es_job *job, const es_job_estimate *estimate, es_result **result,
                        es_problem *problem) {
     es_layout layout;
-    es_layout_plan(job, estimate->elements, estimate->elements, &layout);
+    es_mesh_sizes sizes = es_layout_guess(job, estimate->elements, 0);
+    es_layout_plan(job, &sizes, &layout);
     es_array_source blank = {NULL, 0, layout.info, NULL};
     for (int kind = 0; kind < ES_ARRAY_KINDS; kind++) {
-        if (layout.info[kind].rank > 0) {
+        if (layout.has[kind]) {
             layout.info[blank.count++] = layout.info[kind];
         }
     }
@@ -196,11 +213,18 @@ const es_array_source *es_result_source(const es_result *result) {
 
 void es_result_close(es_result *result) {
     if (result) {
-        close_member(result);
-        free(result->block.spectra);
-        free(result->block.traces);
+        es_members_close(&result->members);
+        free(result->block.values);
         free(result);
     }
+}
+
+bool es_result_has_answers(const es_result *result) {
+    bool has = false;
+    for (size_t i = 0; i < result->source.count; i++) {
+        has |= !(es_array_types[result->kinds[i]].flags & (ES_IS_COORDINATE | ES_IS_SETTING));
+    }
+    return has;
 }
 
 static bool copy_array(const es_array_source *source, size_t index, const es_array_sink *sink,

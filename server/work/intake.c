@@ -86,10 +86,14 @@ static char *find_model(void *user, const char *solver_id, size_t *size) {
 }
 
 /* A job that names a cached solver gets by without its model, which may be large. */
-static const es_solver *find_solver(void *user, const char *solver_id) {
+static const es_solver *find_solver(void *user, const char *solver_id,
+                                    char head[ES_MODEL_HEAD_SIZE]) {
     es_reading *read = user;
     es_model_row model; /* retention may have removed it, and then the id is unknown */
-    if (es_store_get_model(read->service->store, solver_id, &model) == ES_STORE_OK) {
+    size_t size = 0;
+    if (es_store_get_model(read->service->store, solver_id, &model) == ES_STORE_OK &&
+        es_store_read_text(read->service->store, ES_TEXT_OF_MODEL, model.key, 0, head,
+                           ES_MODEL_HEAD_SIZE - 1, &size) == ES_STORE_OK) {
         es_cache_borrow(read->service->cache, solver_id, &read->solver);
     }
     return read->solver.solver;

@@ -1,5 +1,7 @@
 #include "work/report.h"
 
+#include "result/stats.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -64,16 +66,6 @@ json_t *es_warnings_json(const es_warnings *warnings) {
     return list;
 }
 
-static json_t *stats_json(const es_job_stats *stats) {
-    return json_pack(
-        "{sI sI ss ss sI sI sf sf sf sI sf}", "elements", (json_int_t)stats->elements, "dofs",
-        (json_int_t)stats->dofs, "formulation", es_formulation_name(stats->formulation), "method",
-        es_method_name(stats->method), "max_rank", (json_int_t)stats->max_rank, "factor_bytes",
-        (json_int_t)stats->factor_bytes, "factor_seconds", stats->factor_seconds, "solve_seconds",
-        stats->solve_seconds, "output_seconds", stats->output_seconds, "factorizations",
-        (json_int_t)stats->factorizations, "cpu_seconds", stats->cpu_seconds);
-}
-
 static char *to_text(json_t *report) {
     char *text = report ? json_dumps(report, JSON_COMPACT | JSON_REAL_PRECISION(9)) : NULL;
     json_decref(report);
@@ -83,7 +75,7 @@ static char *to_text(json_t *report) {
 char *es_report_text(const es_warnings *warnings, const es_job_stats *stats) {
     return to_text(json_pack("{ss so so ss*}", "version", es_version(), "warnings",
                              es_warnings_json(warnings), "stats",
-                             stats ? stats_json(stats) : json_null(), "stamp",
+                             stats ? es_stats_json(stats) : json_null(), "stamp",
                              stats && stats->stamp[0] ? stats->stamp : NULL));
 }
 
@@ -95,10 +87,6 @@ char *es_report_with_error(const char *text, const es_problem *problem) {
         return NULL;
     }
     return to_text(report);
-}
-
-static size_t read_size(const json_t *object, const char *key) {
-    return (size_t)json_integer_value(json_object_get(object, key));
 }
 
 static bool has_text(const json_t *object, const char *key, const char *text) {
@@ -117,20 +105,8 @@ bool es_report_read_stats(const char *text, es_job_stats *stats) {
     json_t *report = text ? json_loads(text, 0, NULL) : NULL;
     const json_t *saved = json_object_get(report, "stats");
     const json_t *warnings = json_object_get(report, "warnings");
-    *stats = (es_job_stats){
-        .elements = read_size(saved, "elements"),
-        .dofs = read_size(saved, "dofs"),
-        .formulation = has_text(saved, "formulation", es_formulation_name(ES_PMCHWT))
-                           ? ES_PMCHWT
-                           : ES_BURTON_MILLER,
-        .method = has_text(saved, "method", es_method_name(ES_FAST)) ? ES_FAST : ES_DENSE,
-        .max_rank = read_size(saved, "max_rank"),
-        .factor_bytes = read_size(saved, "factor_bytes"),
-        .factor_seconds = json_number_value(json_object_get(saved, "factor_seconds")),
-        .solve_seconds = json_number_value(json_object_get(saved, "solve_seconds")),
-        .output_seconds = json_number_value(json_object_get(saved, "output_seconds")),
-        .factorizations = read_size(saved, "factorizations"),
-        .cpu_seconds = json_number_value(json_object_get(saved, "cpu_seconds"))};
+    *stats = (es_job_stats){0};
+    es_stats_read(saved, stats);
     const char *stamp = json_string_value(json_object_get(report, "stamp"));
     (void)snprintf(stats->stamp, sizeof stats->stamp, "%s", stamp ? stamp : "");
     for (size_t i = 0; i < json_array_size(warnings) && i < ES_MAX_WARNINGS; i++) {

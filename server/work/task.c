@@ -96,7 +96,7 @@ static const es_solver *factor(attempt *work, const es_solver *first, double *se
     *seconds += es_clock() - began;
     leave_seat(work);
     if (made) {
-        work->factorizations++;
+        work->factorizations += es_solver_get_info(solver)->factorizations;
         publish(work, solver);
     }
     return made ? solver : NULL;

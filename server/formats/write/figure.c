@@ -3,7 +3,6 @@
 #include "formats/library.h"
 #include "formats/problem.h"
 #include "formats/write/colours.h"
-#include "formats/write/meaning.h"
 
 #include <cairo.h>
 #include <math.h>
@@ -214,8 +213,8 @@ static cairo_status_t collect(void *out, const unsigned char *data, unsigned siz
 
 static cairo_status_t render(es_result_view *result, figure *drawing,
                              const es_figure_labels *labels, es_bytes *out) {
-    es_window_open(&drawing->nodes, es_view_find_known(result, "nodes"));
-    es_window_open(&drawing->bodies, es_view_find_known(result, "node_body"));
+    es_window_open(&drawing->nodes, es_view_of(result, ES_NODES));
+    es_window_open(&drawing->bodies, es_view_of(result, ES_NODE_BODY));
     bool has_nodes = drawing->raster->has_outlines;
     paint(drawing, !has_nodes);
     cairo_surface_t *surface = cairo.cairo_image_surface_create_for_data(

@@ -1,7 +1,6 @@
 /* A picture of one quantity of the grid, for one wave. */
 #include "formats/write/backend.h"
 #include "formats/write/figure.h"
-#include "formats/write/meaning.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -42,7 +41,7 @@ static es_status choose_component(const es_result_view *result, const char *name
                              "\"%.40s\" is not a component: use magnitude, ux, uy, sxx, syy or sxy",
                              name);
     }
-    const es_view *field = es_view_find_known(result, state->component->array);
+    const es_view *field = es_view_find(result, state->component->array);
     if (!field) {
         return ES_BAD_CHOICE(error, "component",
                              "%s needs %s, which the job did not ask for (see outputs.stress)",
@@ -72,8 +71,8 @@ static es_status choose_part(const char *name, es_quantity *quantity, es_error *
 static es_status open_png(es_export *job, const es_writer_options *options, es_error *error) {
     es_result_view *result = &job->result;
     png_state *state = job->state;
-    if (!es_view_find_known(result, "grid_x") || !es_view_find_known(result, "grid_y") ||
-        !es_view_find_known(result, "grid_region")) {
+    if (!es_view_of(result, ES_GRID_X) || !es_view_of(result, ES_GRID_Y) ||
+        !es_view_of(result, ES_GRID_REGION)) {
         return ES_BAD_CHOICE(
             error, "format",
             "png shows a grid, and this result has none: add outputs.grid to the job");
@@ -96,7 +95,7 @@ static es_figure_labels make_labels(es_result_view *result, const png_state *sta
     snprintf(labels.quantity, sizeof labels.quantity, "%s%s%s%s", bar, prefixes[quantity->part],
              state->component->symbol, bar);
     char member[48] = "";
-    const es_view *sweep = es_view_find_known(result, "sweep_values");
+    const es_view *sweep = es_view_of(result, ES_SWEEP_VALUES);
     if (sweep && sweep->info.dtype == ES_FLOAT64) {
         double value;
         es_view_read(result, sweep, 0, 1, &value);

@@ -1,7 +1,6 @@
 #include "formats/write/raster.h"
 
 #include "formats/problem.h"
-#include "formats/write/meaning.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -155,8 +154,7 @@ es_status es_raster_fill(es_result_view *result, const es_quantity *quantity, es
     raster->values = calloc(width * raster->size[1], sizeof *raster->values);
     raster->regions = calloc(width * raster->size[1], sizeof *raster->regions);
     sampler *from = calloc(1, sizeof *from);
-    raster->has_outlines =
-        es_view_find_known(result, "nodes") && es_view_find_known(result, "node_body");
+    raster->has_outlines = es_view_of(result, ES_NODES) && es_view_of(result, ES_NODE_BODY);
     if (!from || !raster->values || !raster->regions ||
         (raster->has_outlines && !es_raster_paint_regions(result, raster))) {
         free(from);

@@ -1,19 +1,32 @@
-/* VTK's unstructured grid, for ParaView. The mesh has up to three parts: outlines as lines, points
- * as vertices, and the grid as quadrilaterals. Each array keeps its name and is NaN off its own
- * part, because boundary values are total while the others may be scattered. */
+/* VTK's unstructured grid, for ParaView. The mesh has parts: outlines, cracks and layers'
+ * interfaces as lines; points, tips and transducers' elements as vertices; and the grid as
+ * quadrilaterals. Each array keeps its name and is NaN off its own part, because boundary values
+ * are total while the others may be scattered. */
 #include "formats/write/backend.h"
-#include "formats/write/meaning.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { OUTLINES, POINTS, GRID, PART_COUNT };
+enum { OUTLINES, POINTS, GRID, CRACKS, TIPS, ELEMENTS, LAYERS, PART_COUNT };
 enum { VTK_VERTEX = 1, VTK_LINE = 3, VTK_QUAD = 9 };
+
+static const struct {
+    es_axis axis;
+    es_array_kind coordinates[2]; /* the second tells lines apart, or is the grid's y */
+    size_t corners;
+} part_types[PART_COUNT] = {
+    [OUTLINES] = {ES_AXIS_NODE, {ES_NODES, ES_NODE_BODY}, 2},
+    [POINTS] = {ES_AXIS_POINT, {ES_POINTS, ES_POINTS}, 1},
+    [GRID] = {ES_AXIS_X, {ES_GRID_X, ES_GRID_Y}, 1},
+    [CRACKS] = {ES_AXIS_CRACK_NODE, {ES_CRACK_NODES, ES_CRACK_NODE_CRACK}, 2},
+    [TIPS] = {ES_AXIS_TIP, {ES_CRACK_TIPS, ES_CRACK_TIPS}, 1},
+    [ELEMENTS] = {ES_AXIS_ELEMENT, {ES_TRANSDUCER_CENTERS, ES_TRANSDUCER_CENTERS}, 1},
+    [LAYERS] = {ES_AXIS_INTERFACE, {ES_LAYER_TOPS, ES_LAYER_TOPS}, 2}};
 
 typedef struct {
     size_t points, cells, corners; /* corners of one cell */
-    const es_view *coordinates[2]; /* the second is node_body or grid_y */
+    const es_view *coordinates[2];
 } mesh_part;
 
 typedef enum { POSITIONS, CONNECTIVITY, OFFSETS, TYPES, POINT_DATA, CELL_DATA } block_kind;
@@ -22,13 +35,13 @@ typedef enum { POSITIONS, CONNECTIVITY, OFFSETS, TYPES, POINT_DATA, CELL_DATA } 
 typedef struct {
     block_kind kind;
     const es_view *view; /* the rest is for data */
-    const es_meaning *meaning;
     size_t part, wave, imaginary;
 } block;
 
 typedef struct {
     mesh_part parts[PART_COUNT];
     size_t points, cells, corners;
+    double x_range[2]; /* of the other parts, which the layers' interfaces span */
     es_bytes blocks;
     size_t block; /* where writing stands */
     bool inside;
@@ -37,32 +50,53 @@ typedef struct {
     es_window windows[2];
 } vtu_state;
 
-/* PART_COUNT if the array has no place in a mesh. */
-static size_t part_of(const es_meaning *meaning) {
-    if (!meaning || strchr(meaning->axes, 'T')) {
+/* PART_COUNT if the array has no place in a mesh. A trace has one once a frame is chosen. */
+static size_t part_of(const es_result_view *result, const es_view *view) {
+    if (!view->type || (es_array_has_axis(view->type, ES_AXIS_TIME) && !result->has_frame)) {
         return PART_COUNT;
     }
-    const char *axes = meaning->axes;
-    return strchr(axes, 'N')     ? OUTLINES
-           : strchr(axes, 'P')   ? POINTS
-           : strpbrk(axes, "XY") ? GRID
-                                 : PART_COUNT;
+    size_t part = 0;
+    while (part < PART_COUNT && !es_array_has_axis(view->type, part_types[part].axis)) {
+        part++;
+    }
+    return es_array_has_axis(view->type, ES_AXIS_Y) ? GRID : part;
 }
 
-static bool measure_part(const es_result_view *result, size_t which, mesh_part *part) {
-    static const char *const names[][2] = {
-        {"nodes", "node_body"}, {"points", "points"}, {"grid_x", "grid_y"}};
-    const es_view *first = es_view_find_known(result, names[which][0]);
-    const es_view *second = es_view_find_known(result, names[which][1]);
-    if (!first || !second) {
-        return false;
+/* An open path has one line fewer than it has nodes. */
+static size_t count_crack_lines(es_result_view *result, es_window *cracks) {
+    size_t lines = 0;
+    for (size_t node = 1; node < cracks->view->info.shape[0]; node++) {
+        double before = es_window_get(result, cracks, node - 1, 0);
+        lines += before == es_window_get(result, cracks, node, 0);
+    }
+    return lines;
+}
+
+static bool measure_part(es_result_view *result, size_t which, vtu_state *state) {
+    mesh_part *part = &state->parts[which];
+    const es_view *first = es_view_of(result, part_types[which].coordinates[0]);
+    const es_view *second = es_view_of(result, part_types[which].coordinates[1]);
+    if (!first || !second || part->coordinates[0]) {
+        return first && second;
     }
     size_t nx = first->info.shape[0];
     size_t ny = which == GRID ? second->info.shape[0] : 1;
-    *part = (mesh_part){nx * ny, nx * ny, which == OUTLINES ? 2 : 1, {first, second}};
+    *part = (mesh_part){nx * ny, nx * ny, part_types[which].corners, {first, second}};
+    es_window *window = &state->windows[0];
     if (nx > 1 && ny > 1) {
         part->cells = (nx - 1) * (ny - 1);
         part->corners = 4;
+    } else if (which == CRACKS) {
+        es_window_open(window, second);
+        part->cells = count_crack_lines(result, window);
+    } else if (which == LAYERS) {
+        part->points *= 2;
+    }
+    es_window_open(window, first);
+    for (size_t i = 0; which != LAYERS && es_view_of(result, ES_LAYER_TOPS) && i < nx; i++) {
+        double x = es_window_get(result, window, i * first->component_count, 0);
+        state->x_range[0] = fmin(state->x_range[0], x);
+        state->x_range[1] = fmax(state->x_range[1], x);
     }
     return true;
 }
@@ -70,15 +104,13 @@ static bool measure_part(const es_result_view *result, size_t which, mesh_part *
 static void plan_data(const es_result_view *result, vtu_state *state, block_kind kind) {
     const es_view *view;
     for (size_t i = 0; (view = es_next_chosen(result, &i)); i++) {
-        block data = {kind, view, es_meaning_of(result, view), 0, 0, 0};
-        data.part = part_of(data.meaning);
-        if (data.part == PART_COUNT ||
-            (data.meaning->is_coordinate && view->info.dtype != ES_INT32)) {
+        block data = {kind, view, part_of(result, view), 0, 0};
+        if (data.part == PART_COUNT || state->parts[data.part].points == 0 ||
+            (view->type->flags & ES_IS_COORDINATE && view->info.dtype != ES_INT32)) {
             continue;
         }
-        bool on_cells =
-            !strcmp(view->info.name, "boundary_t") || !strcmp(view->info.name, "boundary_hoop");
-        bool has_waves = data.meaning->axes[0] == 'W';
+        bool on_cells = view->type->flags & ES_ON_ELEMENTS;
+        bool has_waves = view->type->axes[0] == ES_AXIS_WAVE;
         size_t waves = on_cells != (kind == CELL_DATA) ? 0 : has_waves ? result->wave_count : 1;
         for (size_t wave = 0; wave < waves; wave++) {
             data.wave = has_waves ? result->first_wave + wave : 0;
@@ -92,16 +124,17 @@ static void plan_data(const es_result_view *result, vtu_state *state, block_kind
 
 static es_status open_vtu(es_export *job, const es_writer_options *options, es_error *error) {
     (void)options;
-    const es_result_view *result = &job->result;
+    es_result_view *result = &job->result;
     vtu_state *state = job->state;
+    state->x_range[0] = INFINITY;
+    state->x_range[1] = -INFINITY;
     const es_view *view;
     for (size_t i = 0; (view = es_next_chosen(result, &i)); i++) {
-        size_t part = part_of(es_meaning_of(result, view));
-        if ((part == PART_COUNT || !measure_part(result, part, &state->parts[part])) &&
-            result->has_choice) {
-            return ES_BAD_CHOICE(error, "arrays",
-                                 "%s is not a field in space, so vtu cannot hold it: use csv",
-                                 view->info.name);
+        size_t part = part_of(result, view);
+        if ((part == PART_COUNT || !measure_part(result, part, state)) && result->has_choice) {
+            return ES_BAD_CHOICE(
+                error, "arrays", "%s is not a field in space, so vtu cannot hold it: use csv%s",
+                view->info.name, view->type && view->type->spectrum ? ", or choose a frame" : "");
         }
     }
     for (const mesh_part *part = state->parts; part < state->parts + PART_COUNT; part++) {
@@ -109,7 +142,7 @@ static es_status open_vtu(es_export *job, const es_writer_options *options, es_e
         state->cells += part->cells;
         state->corners += part->cells * part->corners;
     }
-    if (state->points == 0) {
+    if (state->points == state->parts[LAYERS].points) {
         return ES_BAD_CHOICE(error, "format",
                              "vtu needs a boundary, points or a grid, and this result has none");
     }
@@ -123,21 +156,21 @@ static es_status open_vtu(es_export *job, const es_writer_options *options, es_e
 
 /* Vectors get a zero z, which ParaView's glyphs and warps need. */
 static size_t width_of(const block *data) {
-    size_t count = data->meaning->component_count;
-    return count == 2 && strcmp(data->meaning->name, "boundary_hoop") != 0 ? 3 : count;
+    size_t count = data->view->component_count;
+    return count == 2 && data->view->type->components->is_vector ? 3 : count;
 }
 
 static void add_data_attributes(es_export *job, const block *data) {
     es_bytes_printf(&job->out, "type=\"Float64\" Name=\"%s", data->view->info.name);
-    if (data->meaning->axes[0] == 'W' && job->result.wave_count > 1) {
+    if (data->view->type->axes[0] == ES_AXIS_WAVE && job->result.wave_count > 1) {
         es_bytes_printf(&job->out, "_wave%zu", data->wave);
     }
     if (data->view->info.dtype == ES_COMPLEX128) {
         es_bytes_add_text(&job->out, data->imaginary ? "_im" : "_re");
     }
     es_bytes_printf(&job->out, "\" NumberOfComponents=\"%zu\"", width_of(data));
-    for (size_t i = 0; i < data->meaning->component_count; i++) {
-        es_bytes_printf(&job->out, " ComponentName%zu=\"%s\"", i, data->meaning->columns[i]);
+    for (size_t i = 0; i < data->view->component_count; i++) {
+        es_bytes_printf(&job->out, " ComponentName%zu=\"%s\"", i, es_view_heading(data->view, i));
     }
 }
 
@@ -192,6 +225,9 @@ static void add_position(es_result_view *result, vtu_state *state) {
         size_t nx = state->parts[GRID].coordinates[0]->info.shape[0];
         position[0] = es_window_get(result, &state->windows[0], state->item % nx, 0);
         position[1] = es_window_get(result, &state->windows[1], state->item / nx, 0);
+    } else if (state->part == LAYERS) {
+        position[0] = state->x_range[state->item % 2];
+        position[1] = es_window_get(result, &state->windows[0], state->item / 2, 0);
     } else {
         position[0] = es_window_get(result, &state->windows[0], 2 * state->item, 0);
         position[1] = es_window_get(result, &state->windows[0], 2 * state->item + 1, 0);
@@ -208,7 +244,18 @@ static void add_corners(es_result_view *result, vtu_state *state) {
         corners[1] = corners[0] + 1;
         corners[2] = corners[1] + nx;
         corners[3] = corners[0] + nx;
-    } else if (part->corners == 2) {
+    } else if (state->part == LAYERS) {
+        corners[0] = 2 * state->item;
+        corners[1] = corners[0] + 1;
+    } else if (state->part == CRACKS) {
+        while (state->loop_start + 2 < part->points &&
+               es_window_get(result, &state->windows[1], state->loop_start, 0) !=
+                   es_window_get(result, &state->windows[1], state->loop_start + 1, 0)) {
+            state->loop_start++;
+        }
+        corners[0] = state->loop_start++;
+        corners[1] = corners[0] + 1;
+    } else if (state->part == OUTLINES) {
         double body = es_window_get(result, &state->windows[1], state->item, 0);
         if (corners[1] == part->points ||
             es_window_get(result, &state->windows[1], corners[1], 0) != body) {
@@ -225,8 +272,9 @@ static void add_corners(es_result_view *result, vtu_state *state) {
 static void add_values(es_result_view *result, vtu_state *state, const block *data) {
     double values[3] = {NAN, NAN, NAN};
     if (state->part == data->part) {
-        size_t count = data->meaning->component_count;
-        size_t start = (data->wave * state->parts[data->part].points + state->item) * count;
+        size_t count = data->view->component_count;
+        size_t start = count * es_view_place(result, data->view, data->wave, state->item,
+                                             state->parts[data->part].points);
         values[2] = 0;
         for (size_t i = 0; i < count; i++) {
             values[i] = es_window_get(result, &state->windows[0], start + i, data->imaginary);

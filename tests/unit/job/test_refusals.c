@@ -45,8 +45,7 @@ static void models(void **state) {
         {MODEL("'frequency':'4'," DISC), "/model/frequency", "not the text"},
         {MODEL("'omega':4,'frequency':1," DISC), "/model/frequency", "not both"},
         {MODEL("'omega':4,'omega_imag':1," DISC), "/model/omega_imag", "unknown key"},
-        {MODEL("'omega':4,'background':'void','bodies':[{}]"), "/model/background", "solid"},
-        {MODEL(BODIES("")), "/model/bodies", "1 to 20000"},
+        {MODEL("'omega':4,'background':'void','bodies':[]"), "/model/bodies", "specimen"},
         {MODEL(BODIES("{" CIRCLE "," STIFF ",'elements':3.5}")), "/model/bodies/0/elements",
          "whole"},
         {SHAPE("'type':'circle','raduis':1"), "/model/bodies/0/shape/raduis", "mean \"radius\""},
@@ -62,7 +61,7 @@ static void models(void **state) {
          "/model/bodies/0/shape/bulges", "3, not 2"},
         {MATERIAL("'steal'"), "/model/bodies/0/material", "mean \"steel\""},
         {MATERIAL("{'density':1,'c_p':1,'c_s':1}"), "/model/bodies/0/material/c_p", "no solid"},
-        {MATERIAL("{'density':1,'c_p':1,'c_s':0}"), "/model/bodies/0/material/c_s", "fluids"},
+        {MATERIAL("{'density':1,'c_p':1,'c_s':-1}"), "/model/bodies/0/material/c_s", "positive"},
         {MATERIAL("{'density':1,'c_p':2,'mu':1}"), "/model/bodies/0/material/mu", "one pair"},
         {MATERIAL("{'density':1,'young':1,'poisson':0.5}"), "/model/bodies/0/material/poisson",
          "0.5"},
@@ -110,6 +109,62 @@ static void sizes(void **state) {
     expect_refusals(cases, sizeof cases / sizeof *cases);
 }
 
+#define LAYERS(list) "'omega':4,'background':{'layers':[{'material':'void'}," list "]}"
+#define PROBE(more)                                                                                \
+    "'omega':4," HOST ",'transducers':[{'center':[0,0],'count':3,'pitch':1," more "}]"
+#define UNDER(model, wave) "{'model':{" model "},'incident':[{" wave "}]}"
+
+static void combinations_without_meaning(void **state) {
+    (void)state;
+    static const bad_job cases[] = {
+        {HOLE_UNDER("{'type':'plane','wave':'SH'}"), "/incident/0/wave", "antiplane"},
+        {MODEL("'omega':4,'motion':'antiplane'," DISC), "/incident/0/wave", "\"SH\""},
+        {UNDER("'omega':4,'motion':'antiplane'," DISC,
+               "'type':'point_force','position':[3,0],'force':[1,0]"),
+         "/incident/0/force", "[fz]"},
+        {MODEL("'omega':4,'background':'void','bodies':[{" CIRCLE "," STIFF "}]"), "/incident/0",
+         "transducer"},
+        {HOLE_UNDER("{'type':'guided'}"), "/incident/0", "layers"},
+        {HOLE_UNDER("{'type':'transducer'}"), "/incident/0", "no \"transducers\""},
+        {WITH("'outputs':{'modes':true}"), "/outputs/modes", "layers"},
+        {MODEL(LAYERS("{'top':0,'material':'steel'},{'top':1,'material':'ice'}")),
+         "/model/background/layers/2/top", "below 0"},
+        {"{'model':{" LAYERS(
+             "{'top':0,'material':'steel'}") "}," P_WAVE
+                                             ",'outputs':{'far_field':{'angles_deg':[0]}}}",
+         "/outputs/far_field", "uniform"},
+        {MODEL(PROBE("'width':2")), "/model/transducers/0/width", "overlaps"},
+        {UNDER(PROBE("'width':1"), "'type':'transducer','element':[0,3]"), "/incident/0/element/1",
+         "0 to 2"},
+        {UNDER(PROBE("'width':1"), "'type':'transducer','delays':[0,3]"), "/incident/0/delays",
+         "3, not 2"},
+        {MODEL("'omega':4," DISC ",'mesh':{'order':4},'solver':{'rank':9}"), "/model/mesh/order",
+         "rank"},
+    };
+    expect_refusals(cases, sizeof cases / sizeof *cases);
+}
+
+static void a_hint_mends_spelling_and_changes_no_physics(void **state) {
+    (void)state;
+    static const char *const unhinted[] = {MATERIAL("'glass'"),
+                                           MATERIAL("'gold'"),
+                                           MATERIAL("'silicon'"),
+                                           MATERIAL("'steel 316'"),
+                                           MATERIAL("{'density':1,'c_p':2,'k_s':1}"),
+                                           HOLE_UNDER("{'type':'plane','wave':'S'}"),
+                                           HOLE_UNDER("{'type':'plane','wave':'P','angle_rad':1}"),
+                                           MODEL("'frequency_mhz':4," DISC),
+                                           MODEL("'frequency':4,'omeg':1," DISC),
+                                           "{'model':{'frequncy':1}," P_WAVE ",'pulse':{}}"};
+    for (size_t i = 0; i < sizeof unhinted / sizeof *unhinted; i++) {
+        es_problem problem = refusal_of("%s", unhinted[i]);
+        assert_non_null(strstr(problem.detail, "unknown"));
+        assert_null(strstr(problem.detail, "Did you mean"));
+    }
+    es_problem problem = refusal_of(MATERIAL("{'density':1,'young':1,'nu':0.3}"));
+    assert_non_null(strstr(problem.detail, "mean \"poisson\""));
+}
+
 #define SWEEP(path, values) "'sweep':{'path':'" path "','values':" values "}"
 #define PULSE(signal, time) "'pulse':{'signal':{" signal "},'time':" time "}"
 #define RICKER "'type':'ricker','frequency':1"
@@ -138,8 +193,15 @@ static void studies(void **state) {
          "/model/bodies/1/shape", ""},
         {WITH("'outputs':{'points':[[2,0]]}," PULSE(RICKER, "[0,1]")), "/model/omega", "remove"},
         {PULSED("", PULSE(RICKER, "[0,1]")), "/outputs/points", "needs"},
-        {PULSED("'points':[[2,0]],'stress':true", PULSE(RICKER, "[0,1]")), "/outputs/stress",
-         "remove"},
+        {WITH("'sweep':[{'path':'/model/omega','values':[1]},{'path':'/model/"
+              "frequency','values':[1]}]"),
+         "/sweep/1/path", "already"},
+        {WITH("'sweep':[{'path':'/model/omega','values':[1]},{'path':'/model/bodies/0/bond/"
+              "shear','values':[1,-1]}]"),
+         "/sweep/1/values/1", "negative"},
+        {WITH("'sweep':[{'path':'/model/omega','values':" RANGE(
+             101) "},{'path':'/model/snap','values':" RANGE(100) "}]"),
+         "/sweep/1/values", "10100"},
         {PULSED("'points':[[2,0]]", PULSE(RICKER, "[0,5000]")), "/pulse/time", "10000"},
         {PULSED("'points':[[2,0]]", PULSE(RICKER, "[0,1e90]")), "/pulse/time", "10000"},
         {PULSED("'points':[[2,0]]", PULSE(RICKER, "[0,1]") "," SWEEP("/model/omega", "[1]")),
@@ -210,6 +272,8 @@ int main(void) {
         cmocka_unit_test(the_library_s_errors_point_into_the_job),
         cmocka_unit_test(sizes),
         cmocka_unit_test(studies),
+        cmocka_unit_test(combinations_without_meaning),
+        cmocka_unit_test(a_hint_mends_spelling_and_changes_no_physics),
         cmocka_unit_test(syntax_errors_have_a_line_and_column),
         cmocka_unit_test(values_are_counted_before_jansson_allocates),
         cmocka_unit_test(quoted_text_stays_valid_utf8),

@@ -117,7 +117,7 @@ typedef struct {
 
 static bool declare_any(void *user, const es_array_info *info) {
     (void)user;
-    return info->rank > 0;
+    return info->name[0];
 }
 
 static bool tally_boundary(void *user, const char *name, const void *data, size_t bytes) {

@@ -16,7 +16,9 @@ RANGE = {"start": 1, "stop": 2, "count": 3}
 # Rules that relate one value to another, which a schema cannot state.
 BEYOND_SCHEMA = re.compile(
     "no solid has|one number an edge|sweep value|the path|must be real|frequency solves|too finely"
-    "|cannot be swept|frequencyx")
+    "|cannot be swept|frequencyx|antiplane|out of the plane|components|one number an element|no element"
+    "|overlaps|to fire|\"index\" must be a whole number from 0 to 0|turns a probe|the specimen|void background"
+    "|of \"layers\"|uniform background|top down|cannot be negative|order 1|a pulse needs|\"lambda\" must be a pos")
 
 
 def small(**changes):
@@ -56,18 +58,33 @@ MATERIALS = [{"density": 1, "q_p": 9, "q_s": 9, **pair}
 WAVES = [
     {"type": "plane", "wave": "SV", "angle_deg": RANGE, "amplitude": [1, 2]},
     {"type": "point_force", "position": [3, 0], "force": [1, [0, 1]]},
-    {"type": "sum", "waves": [{"type": "plane", "wave": "P", "angle_deg": [5]}]},
+    {"type": "sum", "waves": [{"type": "plane", "wave": "P", "angle_deg": [5]}], "delay": 1},
+    {"type": "moment", "position": [3, 0], "moment": [1, 2, 3]},
+    {"type": "point_source", "position": [3, 0], "strength": 2},
+    {"type": "guided", "mode": 0, "direction": -1},
+    {"type": "transducer", "index": 0, "element": [0, 1]},
+    {"type": "transducer", "delays": [0, 1], "weights": [1, 1]},
 ]
+GROUND = {"layers": [{"material": "void"}, {"top": 0, "material": "steel"}]}
+PROBE = {"center": [0, 0], "count": 2, "pitch": 2, "width": 1, "load": "pressure", "angle_deg": 5}
+PATHS = [{"type": "polyline", "vertices": TRIANGLE, "bulges": [0, 1]}, {"type": "spline", "points": TRIANGLE}]
 OUTPUTS = {"boundary": True, "points": [[2, 0]], "grid": {"x": RANGE, "y": [1]}, "stress": True,
-           "field": "total", "far_field": {"angles_deg": RANGE}, "error_estimate": True}
+           "field": "total", "far_field": {"angles_deg": RANGE}, "error_estimate": True, "modes": False}
 SEEDS = [
     under("", small(name="a", placement="local", **{"$schema": "job.schema.json"})),
     under("", {"solver_id": "aB" * 32, "incident": [{"type": "plane", "wave": "P"}]}),
     under("/model/bodies/0/elements", small(bodies=[dict(body(), elements=9)])),
-    under("/model/mesh", small(mesh={"accuracy": 0.1, "grading": False})),
-    under("/model/mesh", small(mesh={"elements_per_wavelength": 9})),
+    under("/model/mesh", small(mesh={"accuracy": 0.1, "grading": False, "order": "auto"})),
+    under("/model/mesh", small(mesh={"elements_per_wavelength": 9, "order": 3})),
     under("/model/solver", small(solver={"formulation": "pmchwt", "method": "fast", "tolerance": 0.1})),
     under("/model/solver", small(solver={"rank": 9})),
+    under("/model/bodies/0", small(bodies=[dict(body(), cuts=True, bond={"normal": [1, -1], "shear": 0})])),
+    under("/model/background", small(background=GROUND)),
+    under("/model/transducers", small(transducers=[PROBE])),
+    under("/model/snap", small(snap=0.1, motion="antiplane", incident=[{"type": "plane", "wave": "SH"}])),
+    under("/sweep", small(sweep=[{"path": "/model/frequency", "values": [1]}])),
+    under("/pulse/signal", pulsed(type="gaussian", frequency=1, bandwidth=1, delay=1)),
+    *(under("/model/cracks", small(cracks=[{"path": path, "bond": {}}])) for path in PATHS),
     under("/outputs", small(outputs=OUTPUTS)),
     under("/sweep", small(sweep={"path": "/model/frequency", "values": RANGE})),
     under("", pulsed(type="ricker", frequency=1, delay=1)),
@@ -75,7 +92,7 @@ SEEDS = [
     under("/pulse/signal", pulsed(type="samples", dt=0.1, values=[1])),
     *(under("/model/bodies/0/shape", small(bodies=[body(**shape)])) for shape in SHAPES),
     *(under("/model/background", small(background=material)) for material in MATERIALS),
-    *(under("/incident/0", small(incident=[wave])) for wave in WAVES),
+    *(under("/incident/0", small(incident=[wave], background=GROUND, transducers=[PROBE])) for wave in WAVES),
 ]
 
 

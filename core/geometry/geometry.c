@@ -1,3 +1,4 @@
+#include "geometry/curve.h"
 #include "geometry/shape.h"
 #include "geometry/sweep.h"
 
@@ -15,6 +16,10 @@ static void shape_path(char path[ES_PATH_SIZE], size_t body, bool alone) {
     }
 }
 
+static es_frame frame_of(const es_geometry *geometry) {
+    return (es_frame){es_vec_of(geometry->origin), geometry->length};
+}
+
 static es_status choose_frame(es_geometry *geometry, const es_body *bodies, bool alone,
                               es_error *error) {
     es_box all = es_box_empty();
@@ -28,13 +33,10 @@ static es_status choose_frame(es_geometry *geometry, const es_body *bodies, bool
         }
         all = es_box_join(all, box);
     }
-    if (geometry->curve_count > 0 && es_box_size(all) > 0) {
-        geometry->length = exp2(round(log2(es_box_size(all) / 2)));
-        /* With so few bits, the origin is subtracted from most coordinates exactly. */
-        double grid = geometry->length / 4;
-        geometry->origin[0] = grid * round((all.low.x + all.high.x) / 2 / grid);
-        geometry->origin[1] = grid * round((all.low.y + all.high.y) / 2 / grid);
-    }
+    es_frame frame = es_frame_around(all, 1);
+    geometry->origin[0] = frame.origin.x;
+    geometry->origin[1] = frame.origin.y;
+    geometry->length = frame.length;
     return ES_OK;
 }
 
@@ -45,7 +47,7 @@ static es_status build_curves(es_geometry *geometry, const es_body *bodies, bool
         char path[ES_PATH_SIZE];
         shape_path(path, i, alone);
         es_curve *curve = &geometry->curves[i];
-        es_status status = es_curve_init(curve, &bodies[i].shape, geometry, path, error);
+        es_status status = es_curve_init(curve, &bodies[i].shape, frame_of(geometry), path, error);
         if (status != ES_OK) {
             return status;
         }
@@ -145,11 +147,7 @@ es_status es_geometry_copy(es_geometry *copy, const es_geometry *geometry) {
 }
 
 void es_geometry_describe(const es_geometry *geometry, es_vec scaled, char text[ES_PLACE_SIZE]) {
-    es_vec point = es_geometry_unscale(geometry, scaled);
-    /* To a ten-thousandth of the model's size or better, however far out it lies. */
-    double grid = pow(10, floor(log10(geometry->length)) - 4);
-    (void)snprintf(text, ES_PLACE_SIZE, "(%.14g, %.14g)", grid * round(point.x / grid) + 0.0,
-                   grid * round(point.y / grid) + 0.0);
+    memcpy(text, es_frame_describe(frame_of(geometry), scaled).text, ES_PLACE_SIZE);
 }
 
 es_status es_shape_check(const es_shape *shape, es_error *error) {

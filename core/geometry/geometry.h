@@ -4,11 +4,7 @@
 #ifndef ES_GEOMETRY_H
 #define ES_GEOMETRY_H
 
-#include "geometry/piece.h"
-
-typedef struct {
-    es_vec low, high;
-} es_box;
+#include "geometry/box.h"
 
 /* One body's outline, counter-clockwise. A place on it is an `arc`: the length from its start. */
 typedef struct {
@@ -45,8 +41,6 @@ es_status es_geometry_init(es_geometry *geometry, const es_body *bodies, size_t 
                            es_error *error);
 es_status es_geometry_copy(es_geometry *copy, const es_geometry *geometry);
 void es_geometry_free(es_geometry *geometry);
-
-enum { ES_PLACE_SIZE = 64 };
 
 /* Writes a scaled point as "(x, y)" in the caller's units, for messages. */
 void es_geometry_describe(const es_geometry *geometry, es_vec scaled, char text[ES_PLACE_SIZE]);

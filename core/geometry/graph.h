@@ -7,7 +7,7 @@
 #define ES_GRAPH_H
 
 #include "base/run.h"
-#include "geometry/geometry.h"
+#include "geometry/box.h"
 
 /* The far side of an edge that closes a plate's end. */
 enum { ES_BEYOND_END = -1 };
@@ -66,7 +66,8 @@ typedef struct {
 typedef struct {
     double fallback_length; /* the scale of a model with nothing drawn, in the caller's units */
     double margins[2];      /* scaled and positive: beyond `box`, to the left and to the right */
-    /* Join the interfaces' ends with upright edges, directed toward +y, one for each inner layer. */
+    /* Join the interfaces' ends with upright edges, directed toward +y, one for each inner layer.
+     */
     bool closes_ends;
 } es_graph_extent;
 

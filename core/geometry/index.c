@@ -1,5 +1,5 @@
 /* Builds the trees that locate.c searches. */
-#include "geometry/shape.h"
+#include "geometry/curve.h"
 
 #include <stdlib.h>
 

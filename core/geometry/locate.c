@@ -110,17 +110,11 @@ static void search_run(search *state, int32_t body, size_t low, size_t high) {
     }
 }
 
-static double box_distance(es_box box, es_vec point) {
-    es_vec outside = {es_greater(es_greater(box.low.x - point.x, point.x - box.high.x), 0),
-                      es_greater(es_greater(box.low.y - point.y, point.y - box.high.y), 0)};
-    return es_vec_length(outside);
-}
-
 static void search_bodies(search *state, int32_t node) {
     const es_body_node *tree = state->geometry->tree;
     int32_t body = tree[node].body;
     if (tree[node].deepest < state->depth - 1 || tree[node].shallowest > state->depth + 1 ||
-        !(box_distance(tree[node].box, state->point) < state->distance)) {
+        !(es_box_distance(tree[node].box, state->point) < state->distance)) {
         return;
     }
     if (body >= 0) {
@@ -128,8 +122,8 @@ static void search_bodies(search *state, int32_t node) {
         return;
     }
     const int32_t children[2] = {node + 1, tree[node].second};
-    int nearer = box_distance(tree[children[1]].box, state->point) <
-                 box_distance(tree[children[0]].box, state->point);
+    int nearer = es_box_distance(tree[children[1]].box, state->point) <
+                 es_box_distance(tree[children[0]].box, state->point);
     search_bodies(state, children[nearer]);
     search_bodies(state, children[!nearer]);
 }
@@ -182,7 +176,7 @@ static int32_t deepest_region(const es_geometry *geometry, int32_t node, es_vec 
                               int32_t region) {
     const es_body_node *here = &geometry->tree[node];
     if ((region > 0 && here->deepest <= geometry->curves[region - 1].depth) ||
-        box_distance(here->box, point) != 0) {
+        es_box_distance(here->box, point) != 0) {
         return region;
     }
     if (here->body < 0) {

@@ -1,2 +1,4 @@
-core_sources += files('contact.c', 'curve.c', 'geometry.c', 'index.c', 'layout.c', 'locate.c',
-  'mesh.c', 'piece.c', 'shape.c', 'sizes.c', 'spline.c', 'sweep.c')
+core_sources += files('aperture.c', 'box.c', 'contact.c', 'curve.c', 'draw.c', 'edge_tree.c',
+  'faces.c', 'fill.c', 'geometry.c', 'graph.c', 'graph_index.c', 'hull.c', 'index.c', 'inspect.c',
+  'join.c', 'layout.c', 'locate.c', 'meeting.c', 'mesh.c', 'piece.c', 'redraw.c', 'shape.c',
+  'sizes.c', 'spline.c', 'sweep.c', 'trace.c')

@@ -21,16 +21,12 @@ static es_status refuse(culprit where, const char *key, const char *cause) {
     return es_fail(where.error, ES_INVALID, path, "%s %s", key, cause);
 }
 
-static bool is_position(const double point[2]) {
-    return fabs(point[0]) <= ES_LARGEST_LENGTH && fabs(point[1]) <= ES_LARGEST_LENGTH;
-}
-
 static bool is_size(double size) {
     return size >= 1 / ES_LARGEST_LENGTH && size <= ES_LARGEST_LENGTH;
 }
 
 static es_status centred_bounds(const es_shape *shape, culprit where, es_box *box) {
-    if (!is_position(shape->center)) {
+    if (!es_is_position(shape->center)) {
         return refuse(where, "center", "must be finite, and within 1e100 of the origin");
     }
     const double radii[2] = {shape->radius, shape->radius};
@@ -59,31 +55,37 @@ static es_vec point_of(const es_shape *shape, size_t index) {
     return es_vec_of(shape->points + 2 * (index == shape->point_count ? 0 : index));
 }
 
-static es_status listed_bounds(const es_shape *shape, culprit where, es_box *box) {
+/* An open curve is given as the shape that would close it. */
+static es_status listed_bounds(const es_shape *shape, bool is_closed, culprit where, es_box *box) {
     const char *list = shape->type == ES_POLYGON ? "vertices" : "points";
     if (!shape->points || shape->point_count < 2) {
-        return refuse(where, list, "are too few: the outline has no area");
+        return refuse(where, list,
+                      is_closed ? "are too few: the outline has no area"
+                                : "are too few: a path needs two");
     }
+    size_t edge_count = shape->point_count - !is_closed;
     if (shape->point_count > MAX_POINTS) {
         return refuse(where, list, "are too many: the limit is 20,000,000");
     }
     char key[40];
     *box = es_box_empty();
     for (size_t i = 0; i < shape->point_count; i++) {
-        if (!is_position(shape->points + 2 * i)) {
+        if (!es_is_position(shape->points + 2 * i)) {
             (void)snprintf(key, sizeof key, "%s/%zu", list, i);
             return refuse(where, key, "must be finite, and within 1e100 of the origin");
         }
-        if (!(fabs(bulge_of(shape, i)) <= MAX_BULGE)) {
+        if (i < edge_count && !(fabs(bulge_of(shape, i)) <= MAX_BULGE)) {
             (void)snprintf(key, sizeof key, "bulges/%zu", i);
             return refuse(where, key, "must be between -1e6 and 1e6");
         }
         *box = es_box_join(*box, es_box_around(point_of(shape, i), 0));
     }
     if (es_box_size(*box) < 1 / ES_LARGEST_LENGTH) {
-        return refuse(where, list, "all coincide: the outline has no area");
+        return refuse(where, list,
+                      is_closed ? "all coincide: the outline has no area"
+                                : "all coincide: the path has no length");
     }
-    for (size_t i = 0; i < shape->point_count; i++) {
+    for (size_t i = 0; i < edge_count; i++) {
         double bulge = bulge_of(shape, i);
         if (bulge != 0) {
             es_vec chord = es_vec_sub(point_of(shape, i + 1), point_of(shape, i));
@@ -95,8 +97,9 @@ static es_status listed_bounds(const es_shape *shape, culprit where, es_box *box
     return ES_OK;
 }
 
-es_status es_shape_bounds(const es_shape *shape, const char *path, es_box *box, es_error *error) {
-    culprit where = {path, error};
+es_status es_shape_bounds(const es_shape *shape, const char *pointer, es_box *box,
+                          es_error *error) {
+    culprit where = {pointer, error};
     switch (shape->type) {
     case ES_CIRCLE:
     case ES_ELLIPSE:
@@ -104,10 +107,22 @@ es_status es_shape_bounds(const es_shape *shape, const char *path, es_box *box, 
         return centred_bounds(shape, where, box);
     case ES_POLYGON:
     case ES_SPLINE:
-        return listed_bounds(shape, where, box);
+        return listed_bounds(shape, true, where, box);
     default:
         return refuse(where, "type", "is not a known shape");
     }
+}
+
+es_status es_path_bounds(const es_path *path, const char *pointer, es_box *box, es_error *error) {
+    culprit where = {pointer, error};
+    if (path->type != ES_PATH_POLYLINE && path->type != ES_PATH_SPLINE) {
+        return refuse(where, "type", "is not a known path");
+    }
+    es_shape closed = {.type = path->type == ES_PATH_SPLINE ? ES_SPLINE : ES_POLYGON,
+                       .point_count = path->point_count,
+                       .points = path->points,
+                       .bulges = path->bulges};
+    return listed_bounds(&closed, false, where, box);
 }
 
 /* Returns whether the last point repeated the first. */

@@ -29,6 +29,7 @@ static const char usage[] =
     "      --component NAME  png: magnitude, ux, uy, sxx, syy or sxy\n"
     "      --part NAME       png: real, imag or abs\n"
     "      --model FILE      the model of a job that gives a solver_id\n"
+    "      --events          report progress, and then a record, as JSON lines on standard error\n"
     "  -h, --help            print this\n\n"
     "For the tasks of a cluster:\n"
     "      --parts DIR       leave each member's arrays in DIR/member-I.part instead\n"
@@ -38,7 +39,8 @@ static const char usage[] =
 typedef struct {
     const char *job_path, *output, *model_path, *folder, *members;
     int threads;
-    bool help;
+    bool help, events;
+    es_job_stats stats;
     es_writer_options writer;
     char scratch[PATH_MAX];
 } settings;
@@ -64,10 +66,11 @@ static bool read_options(int argc, char **argv, settings *set, es_problem *probl
                                   &set->writer.part,   &set->model_path,  &set->folder,
                                   &set->members};
     static const struct option known[] = {
-        {"output", 1, NULL, 1},   {"threads", 1, NULL, 2}, {"arrays", 1, NULL, 3},
-        {"member", 1, NULL, 4},   {"wave", 1, NULL, 5},    {"component", 1, NULL, 6},
-        {"part", 1, NULL, 7},     {"model", 1, NULL, 8},   {"parts", 1, NULL, 9},
-        {"members", 1, NULL, 10}, {"help", 0, NULL, 'h'},  {NULL, 0, NULL, 0}};
+        {"output", 1, NULL, 1},   {"threads", 1, NULL, 2},  {"arrays", 1, NULL, 3},
+        {"member", 1, NULL, 4},   {"wave", 1, NULL, 5},     {"component", 1, NULL, 6},
+        {"part", 1, NULL, 7},     {"model", 1, NULL, 8},    {"parts", 1, NULL, 9},
+        {"members", 1, NULL, 10}, {"events", 0, NULL, 'e'}, {"help", 0, NULL, 'h'},
+        {NULL, 0, NULL, 0}};
     for (int option = 0; (option = getopt_long(argc, argv, ":o:h", known, NULL)) != -1;) {
         if (option == '?' || option == ':') {
             return misuse(problem, option == '?' ? "unknown option " : "a value must follow ",
@@ -77,7 +80,11 @@ static bool read_options(int argc, char **argv, settings *set, es_problem *probl
             set->help = true;
             return true;
         }
-        *texts[option == 'o' ? 0 : option - 1] = optarg;
+        if (option == 'e') {
+            set->events = true;
+        } else {
+            *texts[option == 'o' ? 0 : option - 1] = optarg;
+        }
     }
     size_t count = (size_t)omp_get_max_threads();
     if (threads &&
@@ -189,17 +196,16 @@ static bool choose_lanes(const es_job_estimate *estimate, es_batch *batch, es_pr
     return true;
 }
 
-static bool run_batch(es_batch *batch, es_problem *problem) {
+static bool run_batch(settings *set, es_batch *batch, es_problem *problem) {
     es_progress_bar bar;
-    es_job_stats stats;
-    es_progress_begin(&bar);
+    es_progress_begin(&bar, set->events);
     batch->progress = es_progress_draw;
     batch->user = &bar;
-    bool done = es_batch_run(batch, &stats, problem);
+    bool done = es_batch_run(batch, &set->stats, problem);
     batch->user = NULL;
     es_progress_clear(&bar);
-    for (size_t i = 0; i < stats.warnings.count; i++) {
-        fprintf(stderr, "elascat: warning: %s\n", stats.warnings.messages[i]);
+    for (size_t i = 0; !set->events && i < set->stats.warnings.count; i++) {
+        fprintf(stderr, "elascat: warning: %s\n", set->stats.warnings.messages[i]);
     }
     return done;
 }
@@ -209,7 +215,7 @@ static bool open_part(void *user, size_t index, es_array_source *source) {
     return true;
 }
 
-static bool run_and_write(const settings *set, es_batch *batch, const es_job_estimate *estimate,
+static bool run_and_write(settings *set, es_batch *batch, const es_job_estimate *estimate,
                           es_problem *problem) {
     es_result *result = NULL;
     bool done = es_result_preview(batch->job, estimate, &result, problem) &&
@@ -224,7 +230,8 @@ static bool run_and_write(const settings *set, es_batch *batch, const es_job_est
     const es_member_arrays members = {batch->parts, open_part, NULL};
     done = done &&
            es_spool_create(small ? NULL : set->writer.scratch_folder, &batch->spool, problem) &&
-           run_batch(batch, problem) && es_result_open(batch->job, &members, &result, problem) &&
+           run_batch(set, batch, problem) &&
+           es_result_open(batch->job, &members, &result, problem) &&
            es_file_write(es_result_source(result), &set->writer, set->output, false, problem);
     if (done && batch->drop_boundary && !es_result_has_answers(result)) {
         fputs("elascat: warning: a sweep's boundary arrays come one member at a time, with "
@@ -247,7 +254,7 @@ static bool solve(settings *set, const es_job *job, es_problem *problem) {
     if (set->folder) { /* a task has one member's memory, and checks each as it is factored */
         batch.lanes = 1;
         return (!set->members || choose_members(set->members, true, &batch, problem)) &&
-               run_batch(&batch, problem);
+               run_batch(set, &batch, problem);
     }
     es_job *member = NULL;
     if (set->writer.member && info->is_sweep && !info->is_pulse) {
@@ -282,6 +289,9 @@ int es_cli_solve(int argc, char **argv) {
     }
     done = done && choose_format(&set, &problem) && load_job(&set, &job, &problem) &&
            solve(&set, job, &problem);
+    if (set.events) {
+        es_print_record(job, &set.stats, done ? NULL : &problem);
+    }
     es_job_destroy(job);
     es_stop_if_asked();
     if (done) {

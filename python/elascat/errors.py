@@ -36,7 +36,9 @@ class SolverWarning(UserWarning):
 def error_of(problem: Mapping[str, Any], otherwise: type[ElascatError]) -> ElascatError:
     """The exception for a problem document. Statuses below 499 are the input's fault."""
     status = problem.get("status", 500)
-    kind: type[ElascatError] = Refused if status < 499 else otherwise
+    kind = otherwise
+    if status < 499:
+        kind = Refused
     return kind(problem.get("detail", f"status {status}"), problem.get("pointer"), status)
 
 

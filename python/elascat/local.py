@@ -15,10 +15,10 @@ from .result import FilePath, Result, read_arrays
 
 
 def _find_program() -> str:
-    program = shutil.which(os.environ.get("ELASCAT") or "elascat")
+    program = shutil.which(os.environ.get("ELASCAT_PROGRAM") or "elascat")
     if not program:
         raise ElascatError(
-            "the program elascat was not found: put it on PATH, name it in the variable ELASCAT, "
+            "the program elascat was not found: put it on PATH, name it in the variable ELASCAT_PROGRAM, "
             "or use a daemon with elascat.Client"
         )
     return program

@@ -268,7 +268,7 @@ static bool solve(settings *set, const es_job *job, es_problem *problem) {
     }
     batch.drop_boundary = info->is_sweep && !member;
     es_job_estimate estimate;
-    bool done = es_job_check(batch.job, &estimate, problem) &&
+    bool done = es_job_check(batch.job, NULL, &estimate, problem) &&
                 choose_lanes(&estimate, &batch, problem) &&
                 run_and_write(set, &batch, &estimate, problem);
     es_job_destroy(member);

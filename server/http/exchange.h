@@ -63,6 +63,7 @@ struct es_exchange {
     es_handler *step;
     es_weight weight; /* of `step` */
     es_exchange *next_in_pool;
+    double next_look; /* at whether its client is still there */
 
     unsigned status;
     struct MHD_Response *response;
@@ -151,6 +152,9 @@ bool es_pool_start(es_pool *pool, size_t most_threads);
 /* Suspends the connection, runs the exchange's step, and resumes it. False once the pool stops. */
 bool es_pool_run(es_pool *pool, es_exchange *exchange);
 void es_pool_stop(es_pool *pool);
+
+/* For a step on a pool to call often: whether its client has given up. */
+bool es_exchange_is_abandoned(void *exchange);
 
 /* ---- waiters.c ---- */
 

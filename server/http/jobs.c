@@ -121,7 +121,8 @@ static bool read_key(es_exchange *exchange, const char *header, char key[LONGEST
 void es_post_job(es_exchange *exchange) {
     const char *header = es_header(exchange, "Idempotency-Key");
     char key[LONGEST_KEY + 1];
-    es_submission submission = {.owner = exchange->user.name,
+    es_submission submission = {.caller = {exchange, es_exchange_is_abandoned},
+                                .owner = exchange->user.name,
                                 .idempotency_key = header ? key : NULL};
     if (!es_body_get(exchange, &submission.body) || (header && !read_key(exchange, header, key)) ||
         !read_wait(exchange)) {
@@ -142,7 +143,8 @@ void es_post_estimate(es_exchange *exchange) {
     if (!es_body_get(exchange, &body)) {
         return;
     }
-    if (!es_service_estimate(exchange->service, body, &forecast, &problem)) {
+    if (!es_service_estimate(exchange->service, (es_caller){exchange, es_exchange_is_abandoned},
+                             body, &forecast, &problem)) {
         es_reply_problem(exchange, &problem);
         return;
     }

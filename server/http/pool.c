@@ -1,8 +1,24 @@
 /* Threads are added as they are needed. Each one takes an arena of the allocator for good, and it
  * would often be the one whose pages the last job has just made warm for the next. */
 #include "http/exchange.h"
+#include "work/clock.h"
 
 #include <omp.h>
+
+/* Some clients close their sending side and still read, so quick work is never given up. */
+static const double GRACE_SECONDS = 0.5;
+static const double LOOK_SECONDS = 0.05;
+
+bool es_exchange_is_abandoned(void *user) {
+    es_exchange *exchange = user;
+    double now = es_clock();
+    if (now < exchange->next_look) {
+        return false;
+    }
+    bool has_gone = es_exchange_has_hung_up(exchange);
+    exchange->next_look = has_gone ? now : now + LOOK_SECONDS;
+    return has_gone;
+}
 
 static void *serve(void *user) {
     es_pool *pool = user;
@@ -16,9 +32,12 @@ static void *serve(void *user) {
         }
         pool->first = exchange->next_in_pool;
         pthread_mutex_unlock(&pool->lock);
+        bool is_costly = exchange->weight != ES_LIGHT;
         exchange->weight = ES_AT_ONCE;
         if (exchange->http->draining) {
             es_reply_error(exchange, MHD_HTTP_SERVICE_UNAVAILABLE, "the daemon is stopping");
+        } else if (is_costly && es_exchange_is_abandoned(exchange)) {
+            es_reply_error(exchange, ES_PROBLEM_CANCELLED, "the client has gone");
         } else {
             exchange->step(exchange);
         }
@@ -49,6 +68,7 @@ bool es_pool_run(es_pool *pool, es_exchange *exchange) {
     if (open) {
         MHD_suspend_connection(exchange->connection);
         exchange->next_in_pool = NULL;
+        exchange->next_look = es_clock() + GRACE_SECONDS;
         *(pool->first ? &pool->last->next_in_pool : &pool->first) = exchange;
         pool->last = exchange;
         if (++pool->unfinished > pool->count && pool->count < pool->most) {

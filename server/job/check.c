@@ -85,11 +85,12 @@ static void forecast(const es_job *job, const es_estimate *model, es_job_estimat
     estimate->memory_bytes = larger(making, running);
 }
 
-static bool check_plain(const es_job *job, es_job_estimate *estimate, es_problem *problem) {
+static bool check_plain(const es_job *job, const es_control *control, es_job_estimate *estimate,
+                        es_problem *problem) {
     es_estimate model = {0};
     es_error error = {0};
-    es_status status =
-        es_model_estimate(&job->model.model, job->waves.waves, job->waves.count, &model, &error);
+    es_status status = es_model_estimate_with(&job->model.model, job->waves.waves, job->waves.count,
+                                              control, &model, &error);
     if (status != ES_OK) {
         return es_blame(job, status, &error, 0, problem);
     }
@@ -105,11 +106,11 @@ static bool check_plain(const es_job *job, es_job_estimate *estimate, es_problem
     return true;
 }
 
-static bool check_member(const es_job *job, size_t index, es_job_estimate *estimate,
-                         es_problem *problem) {
+static bool check_member(const es_job *job, const es_control *control, size_t index,
+                         es_job_estimate *estimate, es_problem *problem) {
     es_job *member = NULL;
-    bool valid =
-        es_member_create(job, index, &member, problem) && check_plain(member, estimate, problem);
+    bool valid = es_member_create(job, index, &member, problem) &&
+                 check_plain(member, control, estimate, problem);
     es_job_destroy(member);
     return valid;
 }
@@ -171,7 +172,8 @@ static double add_traces(const es_job *job, es_job_estimate *total) {
 
 /* Some member failed. Blames the first value that fails, if there is time to find it, or the job
  * itself if that fails in the same way without the sweep. */
-static bool find_fault(const es_job *job, size_t failed, double deadline, es_problem *problem) {
+static bool find_fault(const es_job *job, const es_control *control, size_t failed, double deadline,
+                       es_problem *problem) {
     size_t per_value = es_members_per_value(job);
     es_job_estimate unused;
     es_problem earlier;
@@ -180,14 +182,14 @@ static bool find_fault(const es_job *job, size_t failed, double deadline, es_pro
     }
     size_t value = 0;
     for (; value < failed / per_value && now() < deadline; value++) {
-        if (!check_member(job, (value + 1) * per_value - 1, &unused, &earlier)) {
+        if (!check_member(job, control, (value + 1) * per_value - 1, &unused, &earlier)) {
             *problem = earlier;
             break;
         }
     }
     es_job unswept = *job;
     unswept.sweep = NULL;
-    if (value == 0 && !check_member(&unswept, per_value - 1, &unused, &earlier) &&
+    if (value == 0 && !check_member(&unswept, control, per_value - 1, &unused, &earlier) &&
         strstr(problem->detail, earlier.detail)) {
         *problem = earlier;
     }
@@ -203,7 +205,8 @@ static size_t reverse_bits(size_t step, int bits) {
     return reversed;
 }
 
-static bool check_study(const es_job *job, es_job_estimate *total, es_problem *problem) {
+static bool check_study(const es_job *job, const es_control *control, es_job_estimate *total,
+                        es_problem *problem) {
     double deadline = now() + STUDY_SECONDS;
     size_t count = job->info.member_count;
     size_t per_value = es_members_per_value(job);
@@ -211,8 +214,8 @@ static bool check_study(const es_job *job, es_job_estimate *total, es_problem *p
     *total = (es_job_estimate){.warnings = job->warnings};
     for (int sign = job->sweep ? -1 : 1; sign <= 1; sign += 2) {
         size_t index = extreme_member(job, sign);
-        if (!check_member(job, index, &member, problem)) {
-            return find_fault(job, index, deadline, problem);
+        if (!check_member(job, control, index, &member, problem)) {
+            return find_fault(job, control, index, deadline, problem);
         }
         keep_largest(&member, total);
     }
@@ -235,8 +238,8 @@ static bool check_study(const es_job *job, es_job_estimate *total, es_problem *p
             continue;
         }
         size_t index = every_value ? place * per_value + typical : samples == 1 ? typical : place;
-        if (!check_member(job, index, &member, problem)) {
-            return find_fault(job, index, deadline + STUDY_SECONDS / 2, problem);
+        if (!check_member(job, control, index, &member, problem)) {
+            return find_fault(job, control, index, deadline + STUDY_SECONDS / 2, problem);
         }
         checked++;
         keep_largest(&member, total);
@@ -265,21 +268,22 @@ static bool check_study(const es_job *job, es_job_estimate *total, es_problem *p
     return true;
 }
 
-bool es_job_check(const es_job *job, es_job_estimate *estimate, es_problem *problem) {
+bool es_job_check(const es_job *job, const es_control *control, es_job_estimate *estimate,
+                  es_problem *problem) {
     if (!job->info.model_text) {
         return es_problem_set(problem, ES_PROBLEM_FAILED, "", "the job's model was not fetched");
     }
     if (job->info.is_sweep || job->info.is_pulse) {
-        return check_study(job, estimate, problem);
+        return check_study(job, control, estimate, problem);
     }
-    return check_plain(job, estimate, problem) &&
+    return check_plain(job, control, estimate, problem) &&
            check_result_size((double)estimate->result_bytes, problem);
 }
 
-bool es_job_check_cached(const es_job *job, const es_solver *cached, es_job_estimate *estimate,
-                         es_problem *problem) {
+bool es_job_check_cached(const es_job *job, const es_control *control, const es_solver *cached,
+                         es_job_estimate *estimate, es_problem *problem) {
     if ((!es_waves_are_plane(&job->waves) || job->model.model.layer_count > 0) &&
-        !check_plain(job, estimate, problem)) {
+        !check_plain(job, control, estimate, problem)) {
         return false;
     }
     const es_solver_info *solver = es_solver_get_info(cached);

@@ -94,12 +94,14 @@ typedef struct {
 } es_job_estimate;
 
 /* Checks the geometry, the waves' places and the result's size, and forecasts the cost. A study
- * gets about a second: members that this does not reach are checked when they run. */
-bool es_job_check(const es_job *job, es_job_estimate *estimate, es_problem *problem);
+ * gets about a second: members that this does not reach are checked when they run. `control` may be
+ * NULL. */
+bool es_job_check(const es_job *job, const es_control *control, es_job_estimate *estimate,
+                  es_problem *problem);
 
 /* The same for a plain job whose solver exists. Plane waves need no look at its geometry. */
-bool es_job_check_cached(const es_job *job, const es_solver *solver, es_job_estimate *estimate,
-                         es_problem *problem);
+bool es_job_check_cached(const es_job *job, const es_control *control, const es_solver *solver,
+                         es_job_estimate *estimate, es_problem *problem);
 
 /* ---- Running a plain job ---- */
 

@@ -112,12 +112,24 @@ static bool parse(es_reading *read, es_bytes body, es_problem *problem) {
     return parsed;
 }
 
+static bool is_still_wanted(void *user, const char *phase, double fraction) {
+    const es_reading *read = user;
+    (void)phase;
+    (void)fraction;
+    return !read->service->stopping && !(read->halted && *read->halted) &&
+           !(read->caller.has_gone && read->caller.has_gone(read->caller.user));
+}
+
 static bool forecast(es_reading *read, es_problem *problem) {
     const es_job_info *info = es_job_get_info(read->job);
     const es_job_estimate *estimate = &read->estimate;
     const es_solver *cached = read->solver.solver;
-    if (cached ? !es_job_check_cached(read->job, cached, &read->estimate, problem)
-               : !es_job_check(read->job, &read->estimate, problem)) {
+    const es_control control = {.threads = 1, .user = read, .progress = is_still_wanted};
+    if (cached ? !es_job_check_cached(read->job, &control, cached, &read->estimate, problem)
+               : !es_job_check(read->job, &control, &read->estimate, problem)) {
+        if (read->service->stopping) {
+            es_problem_set(problem, ES_PROBLEM_NO_MEMORY, "", "the daemon is stopping");
+        }
         return false;
     }
     read->plan = (es_job_plan){.members = info->is_sweep || info->is_pulse ? info->member_count : 0,
@@ -184,9 +196,9 @@ bool es_reading_plan(es_reading *read, es_bytes body, es_problem *problem) {
     return parse(read, body, problem) && forecast(read, problem) && place(read, problem);
 }
 
-bool es_service_estimate(es_service *service, es_bytes body, es_forecast *result,
+bool es_service_estimate(es_service *service, es_caller caller, es_bytes body, es_forecast *result,
                          es_problem *problem) {
-    es_reading read = {.service = service};
+    es_reading read = {.service = service, .caller = caller};
     bool checked = parse(&read, body, problem) && forecast(&read, problem);
     if (checked) {
         const es_job_info *info = es_job_get_info(read.job);

@@ -7,6 +7,7 @@
 /* Start from all zeros but `service`. */
 typedef struct {
     es_service *service;
+    es_caller caller;          /* may be all zeros */
     const atomic_bool *halted; /* if set, wait for memory until then */
     bool wants_model;          /* even if its solver is cached */
     es_claim memory, solver;

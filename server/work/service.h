@@ -56,7 +56,14 @@ bool es_service_claim(es_service *service, size_t bytes, const char *purpose, es
 
 /* ---- Jobs ---- */
 
+/* Whoever waits for a slow call. A check of the geometry stops once they have gone. */
 typedef struct {
+    void *user;
+    bool (*has_gone)(void *user);
+} es_caller;
+
+typedef struct {
+    es_caller caller;
     es_bytes body;
     const char *owner;
     const char *idempotency_key; /* may be NULL */
@@ -75,8 +82,8 @@ typedef struct {
 } es_forecast;
 
 /* Slow. */
-bool es_service_estimate(es_service *service, es_bytes body, es_forecast *forecast,
-                         es_problem *problem);
+bool es_service_estimate(es_service *service, es_caller caller, es_bytes body,
+                         es_forecast *forecast, es_problem *problem);
 
 typedef struct {
     const char *phase; /* a string constant */

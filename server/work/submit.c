@@ -126,7 +126,7 @@ bool es_service_submit(es_service *service, const es_submission *submission,
     if (submission->idempotency_key) {
         es_digest_hex(submission->body.data, submission->body.size, digest);
     }
-    es_reading read = {.service = service};
+    es_reading read = {.service = service, .caller = submission->caller};
     bool admitted = false;
     retry earlier = find_retry(service, submission, digest, id, problem);
     if (earlier == RETRY_NONE && has_room_in_queue(service, submission->owner, problem) &&

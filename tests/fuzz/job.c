@@ -23,7 +23,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         return 0;
     }
     es_job_estimate estimate;
-    if (es_job_check(job, &estimate, &problem)) {
+    if (es_job_check(job, NULL, &estimate, &problem)) {
         double seconds = estimate.factor_seconds + estimate.solve_seconds;
         es_fuzz_require(isfinite(seconds) && seconds >= 0, "the time forecast is finite");
         es_fuzz_require(estimate.memory_bytes >= estimate.factor_bytes,

@@ -53,8 +53,8 @@ es_problem refusal_of(const char *format, ...) {
     es_job_estimate estimate;
     va_list arguments;
     va_start(arguments, format);
-    bool accepted =
-        parse(format, arguments, NULL, &job, &problem) && es_job_check(job, &estimate, &problem);
+    bool accepted = parse(format, arguments, NULL, &job, &problem) &&
+                    es_job_check(job, NULL, &estimate, &problem);
     va_end(arguments);
     es_job_destroy(job);
     if (accepted) {
@@ -94,7 +94,7 @@ outcome run_job(es_job *job) {
     outcome done = {.job = job, .parts = calloc(count, sizeof(es_part *))};
     es_problem problem = {0};
     es_job_estimate estimate;
-    expect(done.parts && es_job_check(job, &estimate, &problem) &&
+    expect(done.parts && es_job_check(job, NULL, &estimate, &problem) &&
                es_spool_create(NULL, &done.spool, &problem),
            &problem);
     for (size_t i = 0; i < count; i++) {

@@ -151,7 +151,7 @@ static void many_waves_go_in_blocks_of_bounded_memory(void **state) {
     es_job_stats stats;
     es_job_estimate estimate;
     assert_true(es_job_factor(job, NULL, &solver, &problem));
-    assert_true(es_job_check_cached(job, solver, &estimate, &problem));
+    assert_true(es_job_check_cached(job, NULL, solver, &estimate, &problem));
     assert_true(es_job_run(job, solver, NULL, &control, &sink, &stats, &problem));
     assert_int_equal(seen.bytes, 40000 * 32 * 32);
     assert_int_equal(seen.appends, 2);

@@ -21,7 +21,7 @@ core_args = ['-fno-math-errno']
 core_sources = files('base/base.c', 'base/gauss.c', 'base/run.c', 'base/scratch.c',
   'base/sort.c')
 vector_sources = []
-foreach folder : ['geometry', 'kernel', 'bem', 'solver', 'field', 'model']
+foreach folder : ['flat', 'geometry', 'kernel', 'bem', 'solver', 'field', 'model']
   subdir(folder)
 endforeach
 

@@ -5,7 +5,7 @@ endif
 
 tests_include = include_directories('.')
 foreach folder : ['support', 'unit/geometry', 'unit/solver', 'unit/field', 'unit/model', 'unit/job',
-                  'unit/formats', 'unit/service', 'api', 'python',
+                  'unit/flat', 'unit/formats', 'unit/service', 'api', 'python',
                   'cluster', 'web', 'fuzz', 'install', 'bench']
   subdir(folder)
 endforeach

@@ -30,20 +30,25 @@ typedef struct {
     double group_speed;
     /* Mean power through a whole section, at x = 0 and unit amplitude, for each unit along z. */
     double power;
+    /* What es_flat_guided_wave finds it again by. */
+    size_t layer;
+    es_complex root;
+    bool is_backward;
 } es_mode;
 
 typedef struct {
     size_t count;
-    es_mode *modes; /* by falling |wavenumber|; release with free() */
+    es_mode *modes; /* by falling |Re wavenumber|; release with free() */
 } es_modes;
 
-/* Every propagating mode. `warnings`, which may be NULL, hears of a cut-off or a zero of the group
- * speed at this frequency. */
+/* Every mode that propagates without leaking into a half-space. With damping these are the undamped
+ * layers' modes, followed as it grows. At a complex frequency they are those of |omega|.
+ * `warnings`, which may be NULL, hears of a cut-off or a zero of the group speed. */
 es_status es_flat_modes(const es_model *model, es_modes *modes, es_warnings *warnings,
                         es_error *error);
 
 /* A guided source of unit amplitude; a mode that does not propagate is refused at `path`, with
- * those that do. The caller owns *wave. */
+ * those that do, and so is a dispersive one at a complex frequency. The caller owns *wave. */
 es_status es_flat_guided_wave(const es_model *model, const es_modes *modes, const es_source *source,
                               const char *path, es_flat_wave **wave, es_error *error);
 

@@ -55,6 +55,13 @@ static int modes_near(search *in, double root, double reach) {
     return abs(counts[1] - counts[0]);
 }
 
+/* Notes a mode that stays at this frequency to both sides of a root, away from its cut-off. */
+static void look_for_stall(search *in, double root) {
+    in->stalls = in->stalls || (root > 1e-3 * in->least &&
+                                modes_near(in, root * (1 - 2e-4), WORTH_A_WARNING) > 0 &&
+                                modes_near(in, root * (1 + 2e-4), WORTH_A_WARNING) > 0);
+}
+
 static int unexplained(const search *in, sample at) {
     for (size_t i = 0; i < in->count; i++) {
         at.count -= in->found[i].root >= at.root ? in->found[i].sign : 0;
@@ -144,21 +151,20 @@ static size_t known_near(const search *in, double root, double reach) {
  * and a backward mode cross. */
 static bool settle(search *in, sample low, sample middle, sample high) {
     double width = (high.root - low.root) / high.root;
-    if (width > 1e-6) {
-        return false;
+    if (width < 1e-13) {
+        size_t known = known_near(in, middle.root, 1e-7 * middle.root);
+        if ((size_t)modes_near(in, middle.root, 1e-8) >= known + 2) {
+            add_root(in, middle.root, 1);
+            add_root(in, middle.root, -1);
+        }
+        return true;
     }
-    if (width > 1e-13 && (modes_near(in, low.root, WITHIN_ROUNDING) == 0 ||
-                          modes_near(in, high.root, WITHIN_ROUNDING) == 0)) {
-        return false;
+    bool is_flat = width < 1e-6 && width > 1e-8 && modes_near(in, low.root, WITHIN_ROUNDING) > 0 &&
+                   modes_near(in, high.root, WITHIN_ROUNDING) > 0;
+    if (is_flat) {
+        look_for_stall(in, middle.root);
     }
-    size_t known = known_near(in, middle.root, 1e-7 * middle.root);
-    if (width < 1e-8 && (size_t)modes_near(in, middle.root, 1e-8) >= known + 2) {
-        add_root(in, middle.root, 1);
-        add_root(in, middle.root, -1);
-    } else if (width >= 1e-8 && middle.root > 1e-3 * in->least) {
-        in->stalls = true;
-    }
-    return true;
+    return is_flat;
 }
 
 static void scan(search *in, sample low, sample middle, sample high) {
@@ -176,25 +182,12 @@ static void scan(search *in, sample low, sample middle, sample high) {
         levels[i] = deflated(in, points[i]);
         bend = i < 2 ? 0 : fmax(bend, fabs((levels[i] + levels[i - 2]) / 2 - levels[i - 1]));
     }
-    double width = high.root - low.root;
     if (bend > SMOOTH && !settle(in, low, middle, high)) {
         scan(in, low, points[1], middle);
         scan(in, middle, points[3], high);
-    } else if (width < 0.02 * middle.root && middle.root > 1e-3 * in->least && !in->stalls &&
-               known_near(in, middle.root, 2 * width) == 0) {
-        /* Only a complex pair beside the axis calls for so narrow a cell without a root. */
-        in->stalls = modes_near(in, middle.root, WORTH_A_WARNING) > 0 &&
-                     modes_near(in, high.root, WORTH_A_WARNING) > 0 && width > 1e-5 * middle.root;
+    } else if (high.root - low.root < 0.02 * high.root) {
+        look_for_stall(in, middle.root); /* a complex pair may lie beside the axis */
     }
-}
-
-/* The same from the other side: two roots are about to meet. */
-static bool pair_stalls(search *in, crossing a, crossing b) {
-    double gap = fabs(a.root - b.root);
-    double middle = (a.root + b.root) / 2;
-    return a.sign != b.sign && gap < 0.05 * middle &&
-           modes_near(in, middle, WORTH_A_WARNING) == 1 &&
-           modes_near(in, middle + gap / 4, WORTH_A_WARNING) == 1;
 }
 
 static int by_falling_root(const void *a, const void *b) {
@@ -209,7 +202,7 @@ static void drop_false_pairs(search *in) {
     for (size_t i = 0; i < in->count; i++) {
         crossing next = in->found[i];
         const crossing *last = kept > 0 ? &in->found[kept - 1] : NULL;
-        double reach = 1e-10 * next.root;
+        double reach = 1e-9 * next.root;
         size_t near = 0;
         for (size_t j = 0; last && last->root - next.root <= reach && j < in->count; j++) {
             near += (j < kept || j >= i) && fabs(in->found[j].root - next.root) <= reach;
@@ -225,8 +218,10 @@ static void drop_false_pairs(search *in) {
 }
 
 static void warn(search *in, double smallest, es_warnings *warnings) {
-    for (size_t i = 1; !in->stalls && i < in->count; i++) {
-        in->stalls = pair_stalls(in, in->found[i - 1], in->found[i]);
+    for (size_t i = 1; i < in->count; i++) {
+        if (in->found[i - 1].sign != in->found[i].sign) {
+            look_for_stall(in, (in->found[i - 1].root + in->found[i].root) / 2);
+        }
     }
     if (modes_near(in, smallest, WORTH_A_WARNING) > 0) {
         es_warn(warnings, "the frequency is at a mode's cut-off, to 1 part in a million: rounding "

@@ -289,6 +289,30 @@ static void crossing_modes_stay_apart(void **state) {
     }
 }
 
+/* In this coated plate the backward mode overtakes a forward one. Bisection closes in on that. */
+static void opposite_modes_cross_without_loss(void **state) {
+    (void)state;
+    ground g;
+    es_material coat = medium(1, 0.5, 0.2);
+    set_layers(
+        &g, 1, ES_IN_PLANE, 5,
+        (es_layer[]){{0, VACUUM}, {1, coat}, {0.5, poisson_solid()}, {-0.5, coat}, {-1, VACUUM}});
+    double ends[2] = {1.657, 1.659};
+    for (int i = 0; i < 50; i++) {
+        g.model.omega = (ends[0] + ends[1]) / 2;
+        es_modes modes = modes_of(&g, NULL);
+        assert_int_equal(modes.count, 7);
+        assert_true(modes.modes[5].is_backward != modes.modes[6].is_backward);
+        ends[modes.modes[6].is_backward] = g.model.omega;
+        free(modes.modes);
+    }
+    assert_below(fabs(ends[0] - 1.658), 1e-4);
+    assert_independent(&g, 7, 1e-8);
+    for (int i = -100; i <= 100; i++) {
+        assert_int_equal(count_at(&g, ends[0] * (1 + i * i * i * 2e-16), ""), 7);
+    }
+}
+
 static void assert_unit_amplitude(const ground *g, const es_flat_wave *wave, size_t first) {
     size_t j = first > 0 ? first : 1;
     bool is_upper =
@@ -437,6 +461,7 @@ int main(void) {
         cmocka_unit_test(cut_offs_and_stalled_modes_are_counted_and_named),
         cmocka_unit_test(twins_stay_apart),
         cmocka_unit_test(crossing_modes_stay_apart),
+        cmocka_unit_test(opposite_modes_cross_without_loss),
         cmocka_unit_test(modes_of_random_stacks_obey_every_law),
         cmocka_unit_test(damping_moves_lambs_roots_and_loses_none),
         cmocka_unit_test(only_waves_that_keep_their_speed_make_pulses),

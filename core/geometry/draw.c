@@ -26,7 +26,7 @@ es_curve_name es_drawing_name(const es_drawing *drawing, int32_t curve) {
     int body = curve - es_drawing_first_body(drawing);
     int crack = curve - es_drawing_first_crack(drawing);
     if (body < 0) {
-        (void)snprintf(name.pointer, sizeof name.pointer, "/background/layers/%d/top", curve + 1);
+        (void)snprintf(name.pointer, sizeof name.pointer, "/layers/%d/top", curve + 1);
         (void)snprintf(name.noun, sizeof name.noun, "the top of layer %d", curve + 1);
     } else if (crack >= 0) {
         (void)snprintf(name.pointer, sizeof name.pointer, "/cracks/%d/path", crack);
@@ -53,7 +53,7 @@ static es_status check_lists(const es_model *model, es_error *error) {
         const void *items;
     } lists[] = {{"/bodies", "bodies", model->body_count, model->bodies},
                  {"/cracks", "cracks", model->crack_count, model->cracks},
-                 {"/background/layers", "layers", model->layer_count, model->layers},
+                 {"/layers", "layers", model->layer_count, model->layers},
                  {"/transducers", "transducers", model->transducer_count, model->transducers}};
     for (size_t i = 0; i < sizeof lists / sizeof *lists; i++) {
         if (lists[i].count > MAX_CURVES) {
@@ -323,7 +323,12 @@ es_status es_drawing_draw(es_drawing *drawing, double fallback_length) {
     }
     for (size_t e = 0; e < graph->edge_count; e++) {
         drawing->steps[e] = 2 * (int32_t)e;
-        drawing->owners[e] = drawing->notes[graph->edges[e].vertices[0]].owner;
+        const int32_t *ends = graph->edges[e].vertices;
+        drawing->owners[e] = drawing->notes[ends[0]].owner;
+        es_vec chord = es_vec_sub(graph->vertices[ends[1]].point, graph->vertices[ends[0]].point);
+        if (es_vec_length(chord) > 4 * drawing->snap) {
+            drawing->notes[ends[0]].ends_long_edge = drawing->notes[ends[1]].ends_long_edge = true;
+        }
     }
     return ES_OK;
 }

@@ -18,9 +18,10 @@ typedef struct {
 } es_drawn_curve;
 
 typedef struct {
-    int32_t owner; /* the earliest curve on which it lies */
-    bool is_given; /* the caller gave this point */
-    bool may_snap; /* another curve is within `snap` */
+    int32_t owner;       /* the earliest curve on which it lies */
+    bool is_given;       /* the caller gave this point */
+    bool ends_long_edge; /* it ends an edge that is much longer than `snap` */
+    bool may_snap;       /* another curve is within `snap` */
 } es_vertex_note;
 
 typedef struct {

@@ -268,6 +268,8 @@ typedef struct {
     const es_piece *piece;
     const es_hull *hull;
     es_box box; /* widened by the reach */
+    es_level level;
+    es_range range; /* on its own level */
     size_t place;
     double reach;
     void (*visit)(void *user, int32_t edge);
@@ -278,12 +280,17 @@ static bool overlap(es_box a, es_box b) {
     return a.low.x <= b.high.x && b.low.x <= a.high.x && a.low.y <= b.high.y && b.low.y <= a.high.y;
 }
 
+static bool may_reach(const edge_search *search, es_box box) {
+    return overlap(search->box, box) &&
+           es_range_gap(search->range, es_level_over(&search->level, box)) <= search->reach;
+}
+
 static void search_edge(const edge_search *search, branch here) {
     const es_edge_tree *tree = search->tree;
     if (here.count <= LEAF_SIZE) {
         for (size_t i = es_max_size(here.first, search->place + 1); i < here.first + here.count;
              i++) {
-            if (overlap(search->box, es_hull_box(&tree->hulls[tree->order[i]]))) {
+            if (may_reach(search, es_hull_box(&tree->hulls[tree->order[i]]))) {
                 search->visit(search->user, tree->order[i]);
             }
         }
@@ -296,7 +303,7 @@ static void search_edge(const edge_search *search, branch here) {
             continue;
         }
         if (next.first <= search->place ||
-            (overlap(search->box, node->boxes[half]) &&
+            (may_reach(search, node->boxes[half]) &&
              es_range_gap(node->ranges[half], es_level_range(&node->level, search->piece,
                                                              search->hull)) <= search->reach)) {
             search_edge(search, next);
@@ -309,7 +316,40 @@ void es_edge_tree_near_edge(const es_edge_tree *tree, const es_edge *edges, size
     int32_t edge = tree->order[place];
     es_box box = es_hull_box(&tree->hulls[edge]);
     box = es_box_join(es_box_around(box.low, reach), es_box_around(box.high, reach));
-    edge_search search = {tree, &edges[edge].piece, &tree->hulls[edge], box, place, reach, visit,
-                          user};
+    edge_search search = {tree,           &edges[edge].piece, &tree->hulls[edge], box,
+                          .place = place, .reach = reach,     .visit = visit,     .user = user};
+    search.level = es_level_along(search.piece, search.hull);
+    search.range = es_level_range(&search.level, search.piece, search.hull);
     search_edge(&search, (branch){0, 0, tree->count});
+}
+
+static double entry_of(es_box box, es_vec point, double margin) {
+    bool is_hit = box.low.y - margin <= point.y && point.y <= box.high.y + margin &&
+                  point.x <= box.high.x + margin;
+    return is_hit ? es_greater(box.low.x - margin - point.x, 0) : INFINITY;
+}
+
+static double clearance_in(const es_edge_tree *tree, branch here, es_vec point, double margin,
+                           double least) {
+    if (here.count <= LEAF_SIZE) {
+        for (size_t i = here.first; i < here.first + here.count; i++) {
+            least = es_lesser(least,
+                              entry_of(es_hull_box(&tree->hulls[tree->order[i]]), point, margin));
+        }
+        return least;
+    }
+    const es_box *boxes = tree->nodes[here.node].boxes;
+    const double entries[2] = {entry_of(boxes[0], point, margin),
+                               entry_of(boxes[1], point, margin)};
+    int nearer = entries[1] < entries[0];
+    for (int i = 0; i < 2; i++) {
+        if (entries[i ^ nearer] < least) {
+            least = clearance_in(tree, half_of(here, i ^ nearer), point, margin, least);
+        }
+    }
+    return least;
+}
+
+double es_edge_tree_clearance(const es_edge_tree *tree, es_vec point, double margin) {
+    return clearance_in(tree, (branch){0, 0, tree->count}, point, margin, INFINITY);
 }

@@ -37,4 +37,7 @@ void es_edge_tree_near_point(const es_edge_tree *tree, es_vec point, double reac
 void es_edge_tree_near_edge(const es_edge_tree *tree, const es_edge *edges, size_t place,
                             double reach, void (*visit)(void *user, int32_t edge), void *user);
 
+/* How far a point can go toward +x and stay `margin` clear of every edge's box, or INFINITY. */
+double es_edge_tree_clearance(const es_edge_tree *tree, es_vec point, double margin);
+
 #endif

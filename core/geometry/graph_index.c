@@ -191,17 +191,26 @@ size_t es_graph_layer_at(const es_graph *graph, double height) {
     return low;
 }
 
+static int32_t region_beside(const es_graph *graph, es_place place) {
+    return place.edge >= 0 ? graph->edges[place.edge].regions[place.side] : 0;
+}
+
 es_place es_graph_locate(const es_graph *graph, es_vec point, double reach) {
-    reach += graph->rounding;
-    bool may_be_in_body = graph->body_count > 0 && es_box_distance(graph->box, point) == 0;
-    es_place place = es_graph_nearest(graph, point, may_be_in_body ? INFINITY : reach, NULL);
-    place.region = place.edge >= 0 ? graph->edges[place.edge].regions[place.side] : 0;
-    if (place.region == ES_BEYOND_END || !place.on_edge) {
-        bool in_body = place.region > 0 && place.region <= (int32_t)graph->body_count;
-        place.region = in_body ? place.region
-                               : es_graph_layer_region(graph, es_graph_layer_at(graph, point.y));
+    es_place place = es_graph_nearest(graph, point, reach + graph->rounding, NULL);
+    int32_t region = region_beside(graph, place);
+    if (place.edge < 0 && graph->body_count > 0 && es_box_distance(graph->box, point) == 0) {
+        /* The nearest edge is found much faster from close by. */
+        double clearance = es_edge_tree_clearance(&graph->index->tree, point, 4 * graph->rounding);
+        es_vec closer = {point.x + 0.99999 * clearance, point.y};
+        if (isfinite(clearance)) {
+            region = region_beside(graph, es_graph_nearest(graph, closer, INFINITY, NULL));
+        }
     }
-    place.edge = place.distance <= reach ? place.edge : -1;
+    /* Past the interfaces' ends, only the height tells the layer. */
+    bool is_sure = place.on_edge ? region != ES_BEYOND_END
+                                 : region > 0 && region <= (int32_t)graph->body_count;
+    place.region =
+        is_sure ? region : es_graph_layer_region(graph, es_graph_layer_at(graph, point.y));
     return place;
 }
 

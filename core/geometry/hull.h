@@ -47,6 +47,16 @@ static inline double es_level_at(const es_level *level, es_vec point) {
     return level->is_round ? es_vec_length(image) : image.x;
 }
 
+static inline es_range es_level_over(const es_level *level, es_box box) {
+    es_vec half = es_vec_scale(es_vec_sub(box.high, box.low), 0.5);
+    double middle = es_level_at(level, es_vec_add(box.low, half));
+    double spread = level->is_round
+                        ? es_vec_length(half)
+                        : fabs(level->rows[0].x) * half.x + fabs(level->rows[0].y) * half.y;
+    spread += 1e-15 * fabs(middle);
+    return (es_range){middle - spread, middle + spread};
+}
+
 /* Negative if they overlap. */
 static inline double es_range_gap(es_range a, es_range b) {
     return es_greater(a.low - b.high, b.low - a.high);

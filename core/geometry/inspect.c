@@ -137,33 +137,46 @@ static double widest_sliver(const inspector *state, double size) {
     return es_greater(SLIVER_WIDTH * size, SLIVER_SNAPS * state->drawing->snap);
 }
 
-static double try_sliver(void *user, int32_t index) {
-    inspector *state = user;
+/* How near the vertex an edge may come, or -1 for any distance. */
+static double least_gap(const inspector *state, int32_t index) {
     const es_drawing *drawing = state->drawing;
     const es_graph *graph = state->graph;
     const es_vertex *vertex = &graph->vertices[state->vertex];
-    const es_edge *edge = &graph->edges[index];
-    double size = es_lesser(drawing->curves[drawing->notes[state->vertex].owner].size,
-                            drawing->curves[drawing->owners[index]].size);
-    double limit = state->kept[index] ? es_lesser(state->reach, widest_sliver(state, size)) : -1;
-    for (size_t i = 0; i < vertex->degree && limit > 0; i++) {
+    const int32_t *ends = graph->edges[index].vertices;
+    int32_t owner = drawing->notes[state->vertex].owner;
+    double size =
+        es_lesser(drawing->curves[owner].size, drawing->curves[drawing->owners[index]].size);
+    double limit = widest_sliver(state, size);
+    int links = 0;
+    bool is_own = owner == drawing->owners[index];
+    for (size_t i = 0; i < vertex->degree; i++) {
         int32_t half = graph->ends[vertex->first + i];
+        if (half / 2 == index || (vertex->degree <= 2 && share_a_curve(state, half / 2, index))) {
+            return -1;
+        }
         int32_t neighbour = es_half_edge_start(graph, half ^ 1);
         double length = graph->edges[half / 2].length;
-        bool is_linked = neighbour == edge->vertices[0] || neighbour == edge->vertices[1];
-        if (half / 2 == index ||
-            (!is_linked && drawing->owners[half / 2] == drawing->owners[index]) ||
-            (vertex->degree <= 2 && share_a_curve(state, half / 2, index))) {
-            limit = -1;
-        } else if (is_linked && length > STUB_LENGTH * size) {
+        bool is_linked = neighbour == ends[0] || neighbour == ends[1];
+        links += is_linked;
+        is_own |= !is_linked && drawing->owners[half / 2] == drawing->owners[index];
+        if (is_linked && length > STUB_LENGTH * size) {
             limit = es_lesser(limit, SLIVER_ASPECT * length);
         }
     }
-    double distance =
-        limit > 0 ? es_piece_nearest(&edge->piece, vertex->point, limit).distance : INFINITY;
-    if (isfinite(distance) && drawing->owners[index] != drawing->notes[state->vertex].owner) {
-        state->edge = index;
-        state->reach = state->width = distance;
+    /* A small triangle is what snapping leaves of a junction that it could not quite close. */
+    return es_greater(is_own ? -1 : limit, links > 1 ? SLIVER_SNAPS * drawing->snap : -1);
+}
+
+static double try_sliver(void *user, int32_t index) {
+    inspector *state = user;
+    double limit = state->kept[index] ? es_lesser(state->reach, least_gap(state, index)) : -1;
+    if (limit > 0) {
+        es_nearest near = es_piece_nearest(&state->graph->edges[index].piece,
+                                           state->graph->vertices[state->vertex].point, limit);
+        if (isfinite(near.distance)) {
+            state->edge = index;
+            state->reach = state->width = near.distance;
+        }
     }
     return state->reach;
 }
@@ -184,9 +197,9 @@ static void warn_of_sliver(inspector *state) {
         }
         if (longest > 0) {
             state->vertex = (int32_t)v;
-            state->reach =
-                es_lesser(SLIVER_ASPECT * longest,
-                          widest_sliver(state, drawing->curves[drawing->notes[v].owner].size));
+            state->reach = es_lesser(
+                SLIVER_ASPECT * longest + (vertex->degree > 2) * SLIVER_SNAPS * drawing->snap,
+                widest_sliver(state, drawing->curves[drawing->notes[v].owner].size));
             es_graph_visit_near(graph, vertex->point, state->reach, try_sliver, state);
         }
     }

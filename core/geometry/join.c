@@ -13,6 +13,9 @@
 #include "geometry/drawing.h"
 #include "geometry/list.h"
 
+/* The sine of the widest wedge between two edges that snapping closes. */
+#define THIN_WEDGE 0.3
+
 /* Snapping could go on undoing its own repairs, so it stops first. */
 enum { SNAPPING_PASSES = 16, MAX_PASSES = 48 };
 enum { POLL_INTERVAL = 256, MAX_CROSSINGS = 2000000 };
@@ -28,6 +31,10 @@ typedef struct {
     double reach;
     int32_t partner; /* the nearest vertex that it may merge into */
     double partner_distance;
+    int32_t nearest_edge; /* of those that it may split */
+    double edge_distance;
+    ES_LIST(es_split) blunt_splits;
+    ES_LIST(int32_t) neighbours;
     /* The latest repair, for the message if they never end. */
     int32_t troubled_curve;
     es_vec troubled_point;
@@ -77,16 +84,44 @@ static void consider_splitting(joiner *state, int32_t index) {
     const es_edge *edge = &state->graph->edges[index];
     const es_vertex_note *own = &state->drawing->notes[state->subject];
     es_vec point = state->graph->vertices[state->subject].point;
-    double reach = es_drawing_tolerance(state->drawing, own->owner, state->drawing->owners[index]);
-    /* Only where both parts come out much shorter, or three vertices could take turns for ever. */
-    if (own->may_snap &&
-        es_vec_dot(es_vec_sub(state->graph->vertices[edge->vertices[0]].point, point),
-                   es_vec_sub(state->graph->vertices[edge->vertices[1]].point, point)) < 0) {
-        reach = es_greater(reach, state->snap);
+    double tolerance =
+        es_drawing_tolerance(state->drawing, own->owner, state->drawing->owners[index]);
+    es_nearest near = es_piece_nearest(&edge->piece, point,
+                                       es_greater(tolerance, own->may_snap ? state->snap : 0));
+    if (!isfinite(near.distance) || near.t == 0 || near.t == 1) {
+        return;
     }
-    es_nearest near = es_piece_nearest(&edge->piece, point, reach);
-    if (isfinite(near.distance) && near.t > 0 && near.t < 1) {
-        ES_APPEND(&state->splits, (es_split){index, state->subject, near.t});
+    es_split split = {index, state->subject, near.t};
+    double to_end = es_lesser(distance_between(state->graph, state->subject, edge->vertices[0]),
+                              distance_between(state->graph, state->subject, edge->vertices[1]));
+    if (near.distance <= es_greater(tolerance, THIN_WEDGE * to_end)) {
+        ES_APPEND(&state->splits, split);
+    } else {
+        ES_APPEND(&state->blunt_splits, split);
+    }
+    if (near.distance < state->edge_distance) {
+        state->edge_distance = near.distance;
+        state->nearest_edge = index;
+    }
+}
+
+/* A vertex near the end of an edge may just be in the wedge between that edge and another. Closing
+ * a blunt wedge would eat a corner away, pass by pass. So such a split is made only if it closes a
+ * triangle, or if the edge is the vertex's nearest and is not joined to it. */
+static void consider_blunt_split(joiner *state, es_split split) {
+    const int32_t *ends = state->graph->edges[split.edge].vertices;
+    bool is_joined[2] = {false, false};
+    double sides[2];
+    for (int end = 0; end < 2; end++) {
+        for (size_t i = 0; i < state->neighbours.count; i++) {
+            is_joined[end] |= state->neighbours.items[i] == ends[end];
+        }
+        sides[end] = distance_between(state->graph, split.vertex, ends[end]);
+    }
+    /* Both parts come out shorter, or three vertices could take turns for ever. */
+    if (es_greater(sides[0], sides[1]) < distance_between(state->graph, ends[0], ends[1]) &&
+        is_joined[0] == is_joined[1] && (is_joined[0] || split.edge == state->nearest_edge)) {
+        ES_APPEND(&state->splits, split);
     }
 }
 
@@ -95,7 +130,9 @@ static double visit_from_vertex(void *user, int32_t edge) {
     const int32_t *ends = state->graph->edges[edge].vertices;
     consider_merging(state, ends[0]);
     consider_merging(state, ends[1]);
-    if (state->merge_count == 0 && ends[0] != state->subject && ends[1] != state->subject) {
+    if (ends[0] == state->subject || ends[1] == state->subject) {
+        ES_APPEND(&state->neighbours, ends[ends[0] == state->subject]);
+    } else if (state->merge_count == 0) {
         consider_splitting(state, edge);
     }
     return state->partner_distance == 0 ? -INFINITY : state->reach;
@@ -111,28 +148,55 @@ static void search_vertices(joiner *state, const int32_t *order) {
         }
         int32_t v = state->subject = state->partner = order[i];
         const es_vertex_note *note = &drawing->notes[v];
-        state->partner_distance = INFINITY;
+        state->partner_distance = state->edge_distance = INFINITY;
+        state->neighbours.count = state->blunt_splits.count = 0;
         state->reach = es_drawing_reach(drawing, note->owner) + (note->may_snap ? state->snap : 0);
         es_graph_visit_near(state->graph, state->graph->vertices[v].point, state->reach,
                             visit_from_vertex, state);
+        for (size_t k = 0; k < state->blunt_splits.count; k++) {
+            consider_blunt_split(state, state->blunt_splits.items[k]);
+        }
         state->merged_into[v] = state->partner;
         state->merge_count += state->partner != v;
     }
 }
 
+/* A vertex may have merged before a nearer one had its turn and stayed. All copies of a junction
+ * must go the same way, so it now takes that one, unless it has an interface to keep level. */
+static void choose_again(joiner *state) {
+    for (int32_t v = 0; v < (int32_t)state->graph->vertex_count; v++) {
+        if (state->merged_into[v] != v &&
+            state->drawing->notes[v].owner >= es_drawing_first_body(state->drawing)) {
+            state->subject = v;
+            state->partner = state->merged_into[v];
+            state->reach = state->partner_distance =
+                distance_between(state->graph, v, state->partner);
+            state->neighbours.count = 0;
+            es_graph_visit_near(state->graph, state->graph->vertices[v].point, state->reach,
+                                visit_from_vertex, state);
+            state->merged_into[v] = state->partner;
+        }
+    }
+}
+
+static size_t turn_of(const es_vertex_note *note) {
+    return 2 * (size_t)note->owner + !note->ends_long_edge;
+}
+
+/* Within a curve the ends of long edges go first, since moving one would tilt the whole edge. */
 static es_status order_by_precedence(const es_drawing *drawing, int32_t *order) {
-    size_t *starts = es_alloc_zero(drawing->curve_count + 1, sizeof *starts);
+    size_t *starts = es_alloc_zero(2 * drawing->curve_count + 1, sizeof *starts);
     if (!starts) {
         return ES_NO_MEMORY;
     }
     for (size_t v = 0; v < drawing->graph->vertex_count; v++) {
-        starts[drawing->notes[v].owner + 1]++;
+        starts[turn_of(&drawing->notes[v]) + 1]++;
     }
-    for (size_t c = 0; c < drawing->curve_count; c++) {
-        starts[c + 1] += starts[c];
+    for (size_t turn = 0; turn < 2 * drawing->curve_count; turn++) {
+        starts[turn + 1] += starts[turn];
     }
     for (size_t v = 0; v < drawing->graph->vertex_count; v++) {
-        order[starts[drawing->notes[v].owner]++] = (int32_t)v;
+        order[starts[turn_of(&drawing->notes[v])]++] = (int32_t)v;
     }
     free(starts);
     return ES_OK;
@@ -184,7 +248,12 @@ static es_status mend_vertices(joiner *state) {
             state->merged_into[v] = -1;
         }
         search_vertices(state, order);
-        status = state->splits.failed ? ES_NO_MEMORY : es_run_status(state->drawing->run);
+        if (state->snap > 0 && es_run_status(state->drawing->run) == ES_OK) {
+            choose_again(state);
+        }
+        status = state->splits.failed || state->neighbours.failed || state->blunt_splits.failed
+                     ? ES_NO_MEMORY
+                     : es_run_status(state->drawing->run);
     }
     if (status == ES_OK) {
         (state->merge_count > 0 ? merge_vertices : move_vertices)(state);
@@ -297,6 +366,8 @@ es_status es_drawing_join(es_drawing *drawing) {
         status = run_pass(&state, pass == 0, &is_clean);
     }
     free(state.splits.items);
+    free(state.neighbours.items);
+    free(state.blunt_splits.items);
     if (status == ES_OK && !is_clean) {
         return es_drawing_refuse_tangle(drawing, state.troubled_curve, state.troubled_point);
     }

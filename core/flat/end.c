@@ -91,7 +91,7 @@ static void integrate(problem *at, const es_model *model, const es_section *sect
         es_complex mu = es_flat_damped(material->mu / at->modulus, material->q_s, 1);
         es_complex modulus =
             es_flat_damped((material->lambda + 2 * material->mu) / at->modulus, material->q_p, 1);
-        es_complex frequency = CMPLX(model->omega, model->omega_imag) * thickness *
+        es_complex frequency = (model->omega + I * model->omega_imag) * thickness *
                                sqrt(material->density) / sqrt(at->modulus);
         at->wavenumber = fmax(at->wavenumber, cabs(frequency) / sqrt(cabs(mu)));
         at->is_real = at->is_real && cimag(mu) == 0 && cimag(modulus) == 0;
@@ -168,11 +168,11 @@ static es_status decompose_real(problem *at) {
     int info = LAPACKE_dgeev(LAPACK_COL_MAJOR, 'N', 'V', at->size, matrix, at->size, real,
                              imaginary, NULL, 1, vectors, at->size);
     for (size_t j = 0; info == 0 && j < size; j++) {
-        at->values[j] = CMPLX(real[j], imaginary[j]);
+        at->values[j] = real[j] + I * imaginary[j];
         for (size_t i = j * size; i < (j + 1) * size; i++) {
             at->vectors[i] = imaginary[j] < 0
                                  ? conj(at->vectors[i - size])
-                                 : CMPLX(vectors[i], imaginary[j] > 0 ? vectors[i + size] : 0);
+                                 : vectors[i] + I * (imaginary[j] > 0 ? vectors[i + size] : 0);
         }
     }
     free(matrix);

@@ -151,9 +151,10 @@ es_status es_flat_modes(const es_model *model, es_modes *modes, es_warnings *war
     if (status != ES_OK) {
         free(modes->modes);
         *modes = (es_modes){0};
+        return explain(status, error);
     }
     sort_modes(modes->modes, modes->count);
-    return explain(status, error);
+    return ES_OK;
 }
 
 static es_status refuse_mode(const es_modes *modes, size_t mode, const char *path,

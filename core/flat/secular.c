@@ -200,6 +200,6 @@ es_secular es_secular_at(es_stack *stack, es_complex root) {
     }
     bool has_no_pressure = isfinite(highest->top) && highest->kind == ES_SLAB_FLUID;
     es_complex value = at.size * (has_no_pressure ? at.columns[0][0] : release(&at));
-    at.result.logarithm += CMPLX(log(cabs(value) + DBL_MIN), carg(value));
+    at.result.logarithm += log(cabs(value) + DBL_MIN) + I * carg(value);
     return at.result;
 }

@@ -76,11 +76,11 @@ double es_stack_thickness(const es_stack *stack);
 bool es_slabs_match(const es_slab *a, const es_slab *b);
 
 static inline es_complex es_flat_turn(const es_model *model) {
-    return CMPLX(model->omega, model->omega_imag) / hypot(model->omega, model->omega_imag);
+    return (model->omega + I * model->omega_imag) / hypot(model->omega, model->omega_imag);
 }
 
 static inline es_complex es_flat_damped(double modulus, double quality, double share) {
-    return CMPLX(modulus, quality > 0 ? -modulus * share / quality : 0);
+    return quality > 0 ? modulus * (1 - I * share / quality) : modulus;
 }
 
 static inline double es_flat_norm(es_complex z) {

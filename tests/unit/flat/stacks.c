@@ -97,7 +97,7 @@ static void sizes_of(const ground *g, const es_flat_wave *wave, double *u, doubl
     *u = *stress = 0;
     for (size_t j = 0; j < g->model.layer_count; j++) {
         for (int i = 0; i <= 7; i++) {
-            motion at = motion_at(g, wave, j, 0, height_in(g, j, i / 7.0));
+            motion at = motion_at(g, wave, j, 0, height_in(g, j, pow(i / 7.0, 1.3)));
             for (int c = 0; c < 2; c++) {
                 *u = fmax(*u, cabs(at.u[c]));
                 *stress = fmax(*stress, cabs(at.stress[c][0]) + cabs(at.stress[c][1]));

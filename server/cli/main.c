@@ -17,7 +17,7 @@ static const struct {
     {"solve", "run one job, with no daemon", es_cli_solve},
     {"arrays", "list the arrays that a result may have", es_cli_arrays},
 #ifdef ES_HAVE_OUTLINE
-    {"outline", "turn a table, DXF, SVG or Gmsh file into JSON shapes", es_cli_outline},
+    {"outline", "turn a table, drawing or mesh into JSON shapes and paths", es_cli_outline},
 #endif
     {NULL, NULL, NULL}};
 

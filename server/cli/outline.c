@@ -10,12 +10,15 @@
 #include <string.h>
 
 static const char usage[] =
-    "usage: elascat outline FILE [--scale S]\n"
+    "usage: elascat outline FILE [--scale S] [--layers NAME,NAME...]\n"
     "\n"
-    "Prints the outlines in FILE (- for standard input) as JSON shapes for a job. FILE is a table\n"
-    "of x and y, a Gmsh mesh, a DXF drawing or an SVG drawing; its content tells which.\n"
+    "Prints the outlines in FILE (- for standard input) as JSON for a job: closed ones as shapes,\n"
+    "and open ones as paths. FILE is a table or list of x and y, a Gmsh mesh, a DXF or SVG "
+    "drawing,\n"
+    "GeoJSON or WKT; its content tells which.\n"
     "\n"
-    "  --scale S   multiply lengths by S, such as 0.001 for millimetres to metres\n";
+    "  --scale S        multiply lengths by S, such as 0.001 for millimetres to metres\n"
+    "  --layers NAMES   read only these layers or groups, even if they are hidden\n";
 
 enum { LARGEST_FILE = 1 << 30 };
 
@@ -36,7 +39,7 @@ static int load(const char *path, es_bytes *content) {
     return cause;
 }
 
-static int print_outlines(const char *path, const char *scale) {
+static int print_outlines(const char *path, es_outline_options options) {
     es_bytes content = {0};
     int cause = load(path, &content);
     if (cause) {
@@ -47,7 +50,8 @@ static int print_outlines(const char *path, const char *scale) {
     char *json;
     size_t size;
     es_error error;
-    es_status status = es_outlines_to_json(content.data, content.size, scale, &json, &size, &error);
+    es_status status =
+        es_outlines_to_json(content.data, content.size, options, &json, &size, &error);
     free(content.data);
     if (status != ES_OK) {
         fprintf(stderr, "elascat: %s: %s\n", path, error.message);
@@ -62,12 +66,14 @@ static int print_outlines(const char *path, const char *scale) {
 }
 
 int es_cli_outline(int argc, char **argv) {
-    static const struct option options[] = {
-        {"scale", required_argument, NULL, 's'}, {"help", no_argument, NULL, 'h'}, {0}};
-    const char *scale = NULL;
+    static const struct option options[] = {{"scale", required_argument, NULL, 's'},
+                                            {"layers", required_argument, NULL, 'l'},
+                                            {"help", no_argument, NULL, 'h'},
+                                            {0}};
+    es_outline_options chosen = {0};
     int option;
-    while ((option = getopt_long(argc, argv, "h", options, NULL)) == 's') {
-        scale = optarg;
+    while ((option = getopt_long(argc, argv, "h", options, NULL)) == 's' || option == 'l') {
+        *(option == 's' ? &chosen.scale : &chosen.layers) = optarg;
     }
     if (option == 'h') {
         fputs(usage, stdout);
@@ -77,5 +83,5 @@ int es_cli_outline(int argc, char **argv) {
         fputs(usage, stderr);
         return ES_EXIT_USAGE;
     }
-    return print_outlines(argv[optind], scale);
+    return print_outlines(argv[optind], chosen);
 }

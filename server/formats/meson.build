@@ -22,8 +22,11 @@ server_sources += files('array_table.c', 'buffer.c', 'library.c', 'number.c', 'p
   'write/colours.c', 'write/csv.c', 'write/figure.c', 'write/json.c', 'write/mat.c',
   'write/npz.c', 'write/png.c', 'write/raster.c', 'write/result.c',
   'write/regions.c', 'write/vtu.c', 'write/writer.c')
-server_sources += files('read/dxf.c', 'read/dxf_pairs.c', 'read/dxf_spline.c', 'read/gmsh.c',
-  'read/join.c', 'read/outline.c', 'read/outline_json.c', 'read/plane.c', 'read/scan.c',
-  'read/shapes.c', 'read/sketch.c', 'read/svg.c', 'read/svg_path.c', 'read/table.c',
-  'read/table_cells.c', 'read/table_header.c', 'read/table_layout.c', 'read/table_loops.c',
-  'read/xml.c')
+server_sources += files('read/brackets.c', 'read/dxf.c', 'read/dxf_hatch.c', 'read/dxf_pairs.c',
+  'read/dxf_shapes.c', 'read/dxf_spline.c', 'read/faces.c', 'read/foreign.c', 'read/geojson.c',
+  'read/gmsh.c', 'read/gmsh_edges.c', 'read/join.c', 'read/layers.c', 'read/outline.c',
+  'read/outline_json.c', 'read/plane.c', 'read/repeats.c', 'read/scan.c', 'read/shapes.c',
+  'read/sketch.c', 'read/svg.c', 'read/svg_path.c', 'read/svg_shapes.c', 'read/svg_style.c',
+  'read/svg_view.c', 'read/table.c', 'read/table_cells.c', 'read/table_header.c',
+  'read/table_layout.c', 'read/table_loops.c', 'read/table_polar.c', 'read/table_sideways.c',
+  'read/table_strays.c', 'read/table_words.c', 'read/wkt.c', 'read/xml.c')

@@ -1,25 +1,22 @@
-/* Outlines from people's files: tables of x and y, Gmsh, DXF and SVG, recognized by content. */
+/* Outlines from people's files: tables and lists of points, Gmsh, DXF, SVG, GeoJSON and WKT,
+ * recognized by content. */
 #ifndef ES_OUTLINE_H
 #define ES_OUTLINE_H
 
 #include "elascat.h"
 
+/* As the user wrote them; NULL for the default. */
 typedef struct {
-    size_t shape_count;
-    es_shape *shapes; /* each has passed es_shape_check */
-    es_warnings warnings;
-} es_outlines;
+    const char *scale;  /* multiplies lengths */
+    const char *layers; /* the only ones to read, with commas between their names */
+} es_outline_options;
 
-/* Multiplies lengths by `scale`. ES_INVALID comes with the line or place, and the cause. Release
- * *outlines with es_outlines_free; after a failure it is empty. */
-es_status es_outlines_read(const void *bytes, size_t size, double scale, es_outlines *outlines,
-                           es_error *error);
+/* Gives the text of the object that docs/outlines.md describes, for the caller to free. ES_INVALID
+ * comes with the line or place, and the cause. */
+es_status es_outlines_to_json(const void *bytes, size_t size, es_outline_options options,
+                              char **json, size_t *json_size, es_error *error);
 
-void es_outlines_free(es_outlines *outlines);
-
-/* The same, as the text {"shapes": [...], "warnings": [...]}. The caller frees *json. `scale` is
- * the text that the user gave, or NULL for 1. */
-es_status es_outlines_to_json(const void *bytes, size_t size, const char *scale, char **json,
-                              size_t *json_size, es_error *error);
+/* The bytes of memory to set aside for reading this file. */
+size_t es_outlines_memory(const void *bytes, size_t size);
 
 #endif

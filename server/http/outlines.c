@@ -3,9 +3,6 @@
 
 #include <stdlib.h>
 
-/* What the readers hold at most, for each byte of a file. */
-enum { BYTES_PER_BYTE = 24 };
-
 void es_post_outlines(es_exchange *exchange) {
     es_bytes body;
     es_claim claim = {0};
@@ -13,16 +10,16 @@ void es_post_outlines(es_exchange *exchange) {
     if (!es_body_get(exchange, &body)) {
         return;
     }
-    if (!es_service_claim(exchange->service, body.size * BYTES_PER_BYTE, "reading the file", &claim,
-                          &problem)) {
+    if (!es_service_claim(exchange->service, es_outlines_memory(body.data, body.size),
+                          "reading the file", &claim, &problem)) {
         es_reply_problem(exchange, &problem);
         return;
     }
     char *json = NULL;
     size_t size = 0;
     es_error error;
-    es_status status = es_outlines_to_json(body.data, body.size, es_argument(exchange, "scale"),
-                                           &json, &size, &error);
+    es_outline_options options = {es_argument(exchange, "scale"), es_argument(exchange, "layers")};
+    es_status status = es_outlines_to_json(body.data, body.size, options, &json, &size, &error);
     es_cache_release(es_service_cache(exchange->service), &claim);
     if (status != ES_OK) {
         es_reply_error(exchange, status == ES_INVALID ? ES_PROBLEM_INVALID : ES_PROBLEM_NO_MEMORY,

@@ -202,6 +202,10 @@ TEST(the_other_routes_answer) {
     assert_status(GET("/job.schema.json"), 200);
     const reply *shapes = post("/v1/outlines?scale=2", "0 0\n1 0\n0 1\n");
     assert_true(reply_number(shapes, "shapes.0.vertices.1.0") == 2);
+    const reply *crack = post("/v1/outlines?layers=b",
+                              "layer,crack,x_mm,y_mm\na,1,0,0\na,1,1,0\nb,1,0,2\nb,1,1,3\n");
+    assert_true(reply_number(crack, "paths.0.vertices.1.1") == 3);
+    assert_true(reply_number(crack, "unit") == 0.001);
     assert_status(post("/v1/outlines", "no numbers here"), 422);
 
     const reply *page = GET("/");

@@ -9,7 +9,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     char *text;
     size_t length;
     es_error error = {0};
-    es_status status = es_outlines_to_json(data, size, NULL, &text, &length, &error);
+    es_outline_options options = {.layers = size % 8 == 7 ? "a, 1" : NULL};
+    es_status status = es_outlines_to_json(data, size, options, &text, &length, &error);
     if (status != ES_OK) {
         json_t *message = json_string(error.message);
         es_fuzz_require(status == ES_INVALID, "a small file does not exhaust memory");
@@ -18,9 +19,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         return 0;
     }
     json_t *reply = json_loadb(text, length, 0, NULL);
-    es_fuzz_require(json_array_size(json_object_get(reply, "shapes")) > 0, "the reply has shapes");
+    es_fuzz_require(json_array_size(json_object_get(reply, "shapes")) +
+                            json_array_size(json_object_get(reply, "paths")) >
+                        0,
+                    "the reply has shapes or paths");
     const char *null = strstr(text, "null");
-    es_fuzz_require(!null || null > strstr(text, "\"warnings\""), "every number is finite");
+    es_fuzz_require(!null || null > strstr(text, json_object_get(reply, "layers") ? "\"layers\""
+                                                                                  : "\"warnings\""),
+                    "every number is finite");
     json_decref(reply);
     free(text);
     return 0;

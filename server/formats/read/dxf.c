@@ -1,12 +1,14 @@
-/* The model space of an ASCII DXF drawing. Numbers in brackets and tests are its group codes. */
+/* What an ASCII DXF drawing shows: its layers, blocks and spaces. Numbers in brackets and tests are
+ * its group codes. */
 #include "formats/read/dxf.h"
 
-#include <math.h>
+#include "formats/problem.h"
+
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-enum { CLOSED = 1, EXTERNAL = 4, THREE_D = 8, FRAME_VERTEX = 16, MESH = 16 | 64 };
+enum { FROZEN = 1, EXTERNAL = 4 };
 
 typedef struct {
     es_span name;
@@ -15,162 +17,21 @@ typedef struct {
     es_point base;
 } block;
 
+/* What the entities of a block take from the INSERT that shows them. */
+typedef struct {
+    es_file_layer *layer; /* for those on layer 0 */
+    bool is_chosen, is_center_line;
+} heritage;
+
 typedef struct {
     es_sketch *sketch;
     es_bytes blocks; /* sorted by name */
     size_t depth;
+    heritage outer;
+    bool shows_paper;
 } drawing;
 
 static void draw_entities(drawing *dxf, es_lines *lines, const char *end);
-
-static bool has_flag(const es_dxf_entity *entity, int flag) {
-    return ((int)fmod(entity->values[70], 65536) & flag) != 0;
-}
-
-static bool check_flat(es_sketch *sketch, const es_dxf_entity *entity, double rise, double run) {
-    return fabs(rise) <= 1e-6 * fabs(run) ||
-           es_sketch_fail(sketch, "this %.*s does not lie in the x-y plane",
-                          ES_QUOTE(entity->type));
-}
-
-static bool check_normal(es_sketch *sketch, const es_dxf_entity *entity) {
-    return check_flat(sketch, entity, hypot(entity->normal[0], entity->normal[1]),
-                      entity->normal[2]);
-}
-
-/* Most entities have coordinates of their own, in which x is reversed if they face down, as
- * mirrored ones do. */
-static void enter_own_plane(es_sketch *sketch, const es_dxf_entity *entity) {
-    if (check_normal(sketch, entity) && entity->normal[2] < 0) {
-        sketch->transform = es_transform_compose(sketch->transform, es_transform_scale(-1, 1));
-    }
-}
-
-static void draw_line(es_sketch *sketch, const es_dxf_entity *entity) {
-    es_point from = es_dxf_point(sketch, entity, 10);
-    es_point to = es_dxf_point(sketch, entity, 11);
-    check_flat(sketch, entity, entity->values[31] - entity->values[30], es_distance(from, to));
-    es_sketch_move(sketch, from);
-    es_sketch_edge(sketch, to, 0);
-}
-
-/* Counter-clockwise, in degrees. Files give a full turn to only a few digits. */
-static void draw_sweep(es_sketch *sketch, const es_ellipse *ellipse, double from, double to) {
-    double sweep = to - from - 360 * floor((to - from) / 360);
-    if ((sweep < 1e-3 && fabs(to - from) > 1) || sweep > 360 - 1e-3) {
-        es_sketch_ellipse(sketch, ellipse);
-        return;
-    }
-    es_transform place = {ellipse->u.x, ellipse->u.y,      ellipse->v.x,
-                          ellipse->v.y, ellipse->center.x, ellipse->center.y};
-    es_sketch_move(sketch, es_transform_apply(place, es_direction(from)));
-    if (sweep > 0) {
-        es_sketch_elliptic_arc(sketch, ellipse, from / 180 * M_PI, sweep / 180 * M_PI,
-                               es_transform_apply(place, es_direction(to)));
-    }
-}
-
-static void draw_circular(es_sketch *sketch, const es_dxf_entity *entity) {
-    double radius = entity->values[40];
-    es_ellipse circle = {es_dxf_point(sketch, entity, 10), {radius, 0}, {0, radius}};
-    bool is_arc = es_span_is(entity->type, "ARC");
-    if (radius <= 0 || (is_arc && !(entity->has[50] && entity->has[51]))) {
-        es_sketch_fail(sketch, "this %.*s needs a positive radius%s", ES_QUOTE(entity->type),
-                       is_arc ? " and two angles" : "");
-    }
-    enter_own_plane(sketch, entity);
-    draw_sweep(sketch, &circle, is_arc ? entity->values[50] : 0, is_arc ? entity->values[51] : 360);
-}
-
-static void draw_ellipse(es_sketch *sketch, const es_dxf_entity *entity) {
-    es_point major = es_dxf_point(sketch, entity, 11);
-    double ratio = entity->normal[2] < 0 ? -entity->values[40] : entity->values[40];
-    es_ellipse ellipse = {
-        es_dxf_point(sketch, entity, 10), major, {-ratio * major.y, ratio * major.x}};
-    double from = entity->values[41] / M_PI * 180;
-    double to = entity->values[42] / M_PI * 180;
-    if (entity->values[40] <= 0) {
-        es_sketch_fail(sketch, "this ELLIPSE needs a positive ratio of axes");
-    }
-    check_normal(sketch, entity);
-    draw_sweep(sketch, &ellipse, from, to == from ? from + 360 : to);
-}
-
-typedef struct {
-    size_t count;
-    es_point first;
-    double bulge; /* of the edge that is to come */
-} polyline;
-
-static void add_vertex(es_sketch *sketch, polyline *path, es_point at) {
-    if (path->count++ == 0) {
-        es_sketch_move(sketch, path->first = at);
-    } else {
-        es_sketch_edge(sketch, at, path->bulge);
-    }
-    path->bulge = 0;
-}
-
-static void end_polyline(es_sketch *sketch, const es_dxf_entity *entity, const polyline *path) {
-    if (path->count == 0) {
-        es_sketch_skip(sketch, "a polyline with no vertices");
-    } else if (has_flag(entity, CLOSED)) {
-        if (path->bulge != 0) {
-            es_sketch_edge(sketch, path->first, path->bulge);
-        }
-        es_sketch_close(sketch, 0);
-    }
-}
-
-static void draw_light_polyline(es_sketch *sketch, const es_dxf_entity *entity) {
-    enter_own_plane(sketch, entity);
-    polyline path = {0};
-    es_lines body = entity->body;
-    size_t x_count = 0;
-    double x = 0;
-    double value;
-    for (int code; x_count - path.count <= 1 && es_dxf_next_number(&body, &code, &value);) {
-        if (code == 10) {
-            x = value;
-            x_count++;
-        } else if (code == 20) {
-            add_vertex(sketch, &path, (es_point){x, value});
-        } else if (code == 42) {
-            path.bulge = value;
-        }
-    }
-    if (x_count != path.count) {
-        es_sketch_fail(sketch, "a vertex of this LWPOLYLINE lacks its x or its y");
-    }
-    end_polyline(sketch, entity, &path);
-}
-
-/* Its VERTEX entities follow it, up to a SEQEND. */
-static void draw_polyline(es_sketch *sketch, const es_dxf_entity *entity, es_lines *lines) {
-    if (!has_flag(entity, THREE_D)) {
-        enter_own_plane(sketch, entity);
-    }
-    polyline path = {0};
-    double z = 0;
-    es_dxf_entity vertex;
-    for (es_lines ahead = *lines;
-         es_dxf_next(sketch, &ahead, &vertex) && es_span_is(vertex.type, "VERTEX");
-         *lines = ahead) {
-        if (has_flag(&vertex, FRAME_VERTEX)) {
-            continue;
-        }
-        es_point at = es_dxf_point(sketch, &vertex, 10);
-        if (path.count > 0 && has_flag(entity, THREE_D)) {
-            check_flat(sketch, entity, vertex.values[30] - z, es_distance(sketch->pen, at));
-        }
-        z = vertex.values[30];
-        sketch->line = entity->line;
-        add_vertex(sketch, &path, at);
-        path.bulge = vertex.values[42];
-    }
-    sketch->line = entity->line;
-    end_polyline(sketch, entity, &path);
-}
 
 static int compare_names(const void *one, const void *other) {
     es_span first = ((const block *)one)->name;
@@ -192,7 +53,7 @@ static void draw_insert(drawing *dxf, const es_dxf_entity *entity) {
         return;
     }
     const double *values = entity->values;
-    enter_own_plane(sketch, entity);
+    es_dxf_enter_own_plane(sketch, entity);
     es_transform outer = es_transform_compose(
         sketch->transform, es_transform_compose(es_transform_shift(values[10], values[20]),
                                                 es_transform_turn(values[50])));
@@ -214,30 +75,67 @@ static void draw_insert(drawing *dxf, const es_dxf_entity *entity) {
     dxf->depth--;
 }
 
+/* The long and short dashes that mark axes and pitch circles. */
+static bool marks_axes(es_span line_type) {
+    return es_span_has(line_type, "CENTER") || es_span_has(line_type, "CENTRE") ||
+           es_span_has(line_type, "MITTE") ||
+           es_span_among(line_type, "ACAD_ISO04W100 ACAD_ISO08W100");
+}
+
+static heritage heritage_of(drawing *dxf, const es_dxf_entity *entity) {
+    es_span name = es_span_empty(entity->layer) ? es_span_of("0") : entity->layer;
+    heritage own = dxf->outer;
+    if (!own.layer || !es_span_is(name, "0")) {
+        own.layer = es_file_layers_get(&dxf->sketch->layers, name);
+    }
+    own.is_chosen |= own.layer->is_chosen;
+    if (!es_span_is(entity->line_type, "BYBLOCK")) {
+        bool is_by_layer =
+            es_span_empty(entity->line_type) || es_span_is(entity->line_type, "BYLAYER");
+        own.is_center_line =
+            is_by_layer ? own.layer->is_center_line : marks_axes(entity->line_type);
+    }
+    return own;
+}
+
+/* A frozen layer hides the whole of an INSERT; one that is off, only what takes its layer. */
+static bool is_hidden(const es_file_layer *layer, bool is_insert) {
+    return !layer->is_chosen &&
+           (layer->is_frozen ||
+            (!is_insert &&
+             (layer->is_off || strcasecmp(layer->name ? layer->name : "", "Defpoints") == 0)));
+}
+
 static void draw_entity(drawing *dxf, const es_dxf_entity *entity, es_lines *lines) {
     es_sketch *sketch = dxf->sketch;
-    es_span type = entity->type;
-    if (es_span_among(type, "VERTEX SEQEND")) {
-        return; /* the rest of something that was drawn, or that has had its warning */
+    bool is_paper = entity->values[67] == 1;
+    bool is_insert = es_span_is(entity->type, "INSERT");
+    if (es_span_among(entity->type, "VERTEX SEQEND VIEWPORT") ||
+        (dxf->shows_paper && !is_paper && dxf->depth == 0)) {
+        return;
     }
-    if (entity->values[67] == 1 || entity->values[60] == 1) {
-        es_sketch_skip(sketch, "an entity that is invisible or in paper space");
-    } else if (es_span_is(type, "LINE")) {
-        draw_line(sketch, entity);
-    } else if (es_span_among(type, "ARC CIRCLE")) {
-        draw_circular(sketch, entity);
-    } else if (es_span_is(type, "ELLIPSE")) {
-        draw_ellipse(sketch, entity);
-    } else if (es_span_is(type, "LWPOLYLINE")) {
-        draw_light_polyline(sketch, entity);
-    } else if (es_span_is(type, "POLYLINE") && !has_flag(entity, MESH)) {
-        draw_polyline(sketch, entity, lines);
-    } else if (es_span_is(type, "SPLINE")) {
-        es_dxf_spline(sketch, entity);
-    } else if (es_span_is(type, "INSERT")) {
+    heritage own = heritage_of(dxf, entity);
+    es_sketch_use_layer(sketch, own.layer);
+    if (sketch->layers.choice && !own.is_chosen && !is_insert) {
+        return;
+    }
+    if (is_paper && !dxf->shows_paper) {
+        es_sketch_skip(sketch, "an entity in paper space");
+    } else if (entity->values[60] == 1) {
+        es_sketch_skip(sketch, "an invisible entity");
+    } else if (is_hidden(own.layer, is_insert)) {
+        es_sketch_skip(sketch, "an entity on the hidden layer \"%.30s\"", own.layer->name);
+    } else if (is_insert) {
+        heritage outer = dxf->outer;
+        dxf->outer = own;
         draw_insert(dxf, entity);
+        dxf->outer = outer;
+    } else if (!es_dxf_is_shape(entity)) {
+        es_sketch_skip(sketch, "the entity %.*s", ES_QUOTE(entity->type));
+    } else if (own.is_center_line && !(own.layer->is_chosen && own.layer->is_center_line)) {
+        es_sketch_skip(sketch, "a centre line");
     } else {
-        es_sketch_skip(sketch, "the entity %.*s", ES_QUOTE(type));
+        es_dxf_draw_shape(sketch, entity, lines);
     }
 }
 
@@ -254,7 +152,7 @@ static void index_blocks(drawing *dxf, es_lines *lines) {
     es_dxf_entity entity;
     block open = {0};
     while (es_dxf_next(dxf->sketch, lines, &entity) && !es_span_is(entity.type, "ENDSEC")) {
-        if (es_span_is(entity.type, "BLOCK") && !has_flag(&entity, EXTERNAL)) {
+        if (es_span_is(entity.type, "BLOCK") && !es_dxf_has_flag(entity.values[70], EXTERNAL)) {
             open = (block){entity.name, *lines, 0, {entity.values[10], entity.values[20]}};
         } else if (es_span_is(entity.type, "ENDBLK") && open.name.start) {
             open.bytes = (size_t)(lines->at - open.entities.at);
@@ -269,6 +167,71 @@ static void index_blocks(drawing *dxf, es_lines *lines) {
     }
 }
 
+static void read_layer(es_sketch *sketch, const es_dxf_entity *entity) {
+    es_file_layer *layer = es_file_layers_get(&sketch->layers, entity->name);
+    if (layer->number) {
+        layer->is_off = entity->values[62] < 0;
+        layer->is_frozen = es_dxf_has_flag(entity->values[70], FROZEN);
+        layer->is_center_line = marks_axes(entity->line_type);
+    }
+}
+
+static void read_unit(es_sketch *sketch, es_lines header) {
+    static const double metres[] = {0,
+                                    0.0254,
+                                    0.3048,
+                                    1609.344,
+                                    1e-3,
+                                    1e-2,
+                                    1,
+                                    1e3,
+                                    2.54e-8,
+                                    2.54e-5,
+                                    0.9144,
+                                    1e-10,
+                                    1e-9,
+                                    1e-6,
+                                    0.1,
+                                    10,
+                                    100,
+                                    1e9,
+                                    0,
+                                    0,
+                                    0,
+                                    1200.0 / 3937,
+                                    100.0 / 3937,
+                                    3600.0 / 3937,
+                                    6336000.0 / 3937};
+    const size_t count = sizeof metres / sizeof *metres;
+    int code;
+    es_span value;
+    double number;
+    while (es_dxf_next_pair(&header, &code, &value)) {
+        if (code == 9 && es_span_is(value, "$INSUNITS") &&
+            es_dxf_next_number(&header, &code, &number) && code == 70 && number >= 0 &&
+            number < (double)count) {
+            sketch->unit = metres[(size_t)number];
+        }
+    }
+}
+
+/* Paper space holds frames and titles, unless it is all that there is. */
+static void draw_spaces(drawing *dxf, es_lines *lines) {
+    es_sketch *sketch = dxf->sketch;
+    es_lines again = *lines;
+    draw_entities(dxf, lines, "ENDSEC EOF");
+    if (sketch->pieces.size > 0 || !es_sketch_ok(sketch)) {
+        return;
+    }
+    dxf->shows_paper = true;
+    draw_entities(dxf, &again, "ENDSEC EOF");
+    dxf->shows_paper = false;
+    if (sketch->pieces.size > 0) {
+        es_sketch_unskip(sketch, "an entity in paper space");
+        es_formats_warn(&sketch->warnings, "model space has no outline, so paper space was read");
+    }
+}
+
 void es_read_dxf(es_sketch *sketch, const char *text) {
     drawing dxf = {.sketch = sketch};
     es_lines lines = {text, 0};
@@ -276,10 +239,14 @@ void es_read_dxf(es_sketch *sketch, const char *text) {
     while (lines.at[strspn(lines.at, " \t\n")] && es_dxf_next(sketch, &lines, &entity) &&
            !es_span_is(entity.type, "EOF")) {
         bool is_section = es_span_is(entity.type, "SECTION");
-        if (is_section && es_span_is(entity.name, "BLOCKS") && dxf.blocks.size == 0) {
+        if (es_span_is(entity.type, "LAYER")) {
+            read_layer(sketch, &entity);
+        } else if (is_section && es_span_is(entity.name, "HEADER")) {
+            read_unit(sketch, entity.body);
+        } else if (is_section && es_span_is(entity.name, "BLOCKS") && dxf.blocks.size == 0) {
             index_blocks(&dxf, &lines);
         } else if (is_section && es_span_is(entity.name, "ENTITIES")) {
-            draw_entities(&dxf, &lines, "ENDSEC EOF");
+            draw_spaces(&dxf, &lines);
         }
     }
     free(dxf.blocks.data);

@@ -42,6 +42,9 @@ static bool store(es_dxf_entity *entity, int code, es_span value) {
     if (code == 2 && es_span_empty(entity->name)) {
         entity->name = value;
     }
+    if (code == 6 || code == 8) {
+        *(code == 8 ? &entity->layer : &entity->line_type) = value;
+    }
     if (!is_number_code(code)) {
         return true;
     }
@@ -57,8 +60,9 @@ bool es_dxf_next(es_sketch *sketch, es_lines *lines, es_dxf_entity *entity) {
     int code;
     while ((code = read_pair(lines, &value)) > 0) {
     }
+    es_span none = {value.start, value.start};
     *entity = (es_dxf_entity){
-        value, {value.start, value.start}, lines->number, *lines, .normal = {0, 0, 1}};
+        value, none, lines->number, *lines, .normal = {0, 0, 1}, .layer = none, .line_type = none};
     if (code < 0) {
         return refuse_pair(sketch, lines, value);
     }
@@ -67,18 +71,23 @@ bool es_dxf_next(es_sketch *sketch, es_lines *lines, es_dxf_entity *entity) {
         return es_sketch_ok(sketch);
     }
     bool is_drawn = es_span_among(
-        entity->type, "LINE ARC CIRCLE ELLIPSE LWPOLYLINE POLYLINE VERTEX SPLINE INSERT BLOCK");
+        entity->type,
+        "LINE ARC CIRCLE ELLIPSE LWPOLYLINE POLYLINE VERTEX SPLINE HATCH INSERT BLOCK LAYER");
     for (es_lines ahead = *lines; (code = read_pair(&ahead, &value)) != 0; *lines = ahead) {
         if (code < 0) {
             return refuse_pair(sketch, &ahead, value);
         }
-        if ((is_drawn || code == 2) && !store(entity, code, value)) {
+        if ((is_drawn || code < 10 || code == 60 || code == 67) && !store(entity, code, value)) {
             sketch->line = ahead.number;
             return es_sketch_fail(sketch, "\"%.*s\" is not a number, which group code %d needs",
                                   ES_QUOTE(value), code);
         }
     }
     return es_sketch_ok(sketch);
+}
+
+bool es_dxf_next_pair(es_lines *body, int *code, es_span *value) {
+    return (*code = read_pair(body, value)) > 0;
 }
 
 bool es_dxf_next_number(es_lines *body, int *code, double *value) {

@@ -1,6 +1,7 @@
-/* Ends are paired in rounds of growing reach, through a hash of the cells of a grid. Ends that
- * agree to rounding pair first, so a fine mesh is never mistaken for a cluster of gaps. */
-#include "formats/read/join.h"
+/* Ends are gathered into nodes in rounds of growing reach, through a hash of the cells of a grid.
+ * Ends that agree to rounding meet first, so a fine mesh is never mistaken for a cluster of gaps.
+ */
+#include "formats/read/outlines.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -8,11 +9,13 @@
 
 #define NONE UINT32_MAX
 
+/* End 2 i is where piece i starts, and end 2 i + 1 where it stops. A node is one of its ends. */
 typedef struct {
     es_sketch *sketch;
     es_piece *pieces;
     uint32_t end_count, mask;
-    uint32_t *partners;
+    uint32_t *nodes;        /* of each end */
+    uint32_t *degrees;      /* of each node */
     uint32_t *heads, *next; /* hash chains */
     es_point low;
     double reach;
@@ -54,15 +57,15 @@ static bool same_path(const es_vertex *one, const es_vertex *other, size_t count
 static bool same_piece(const es_sketch *sketch, const es_piece *one, const es_piece *other) {
     const es_vertex *first = es_sketch_vertices(sketch, one);
     const es_vertex *second = es_sketch_vertices(sketch, other);
-    return one->kind == other->kind && one->count == other->count &&
+    return one->traits.group == other->traits.group && one->count == other->count &&
            (same_path(first, second, one->count, false) ||
-            (one->kind != ES_PIECE_ELLIPSE && same_path(first, second, one->count, true)));
+            same_path(first, second, one->count, true));
 }
 
 /* The same in either direction. */
 static uint64_t hash_piece(const joiner *join, const es_piece *piece) {
     const es_vertex *vertices = es_sketch_vertices(join->sketch, piece);
-    uint64_t hash = 0;
+    uint64_t hash = mix(piece->traits.group);
     for (size_t i = 0; i < piece->count; i++) {
         size_t from_end = piece->count - 1 - i;
         hash += mix(hash_point(join, vertices[i].at) + (i < from_end ? i : from_end)) +
@@ -71,38 +74,46 @@ static uint64_t hash_piece(const joiner *join, const es_piece *piece) {
     return hash;
 }
 
-/* Drawings often hold a line twice, and Gmsh lists an element once for each of its groups. */
-static void drop_needless(joiner *join) {
-    es_sketch *sketch = join->sketch;
+static double piece_size(const joiner *join, const es_piece *piece) {
+    return es_vertices_size(es_sketch_vertices(join->sketch, piece), piece->count);
+}
+
+static void drop(joiner *join, es_piece *piece, const char *what) {
+    join->sketch->line = piece->line;
+    if (!piece->traits.is_hatch) {
+        es_sketch_skip(join->sketch, "%s", what);
+    }
+    piece->kind = ES_PIECE_DROPPED;
+}
+
+/* Drawings often hold a line twice, as where two bodies share it. */
+static void drop_repeats(joiner *join) {
     clear_chains(join);
     for (uint32_t i = 0; i < join->end_count / 2; i++) {
         es_piece *piece = &join->pieces[i];
+        if (piece->kind != ES_PIECE_OPEN) {
+            continue;
+        }
         uint64_t hash = hash_piece(join, piece);
         uint32_t twin = join->heads[hash & join->mask];
-        while (twin != NONE && !same_piece(sketch, piece, &join->pieces[twin])) {
+        while (twin != NONE && !same_piece(join->sketch, piece, &join->pieces[twin])) {
             twin = join->next[twin];
         }
-        bool is_dot = piece->kind != ES_PIECE_ELLIPSE &&
-                      es_vertices_size(es_sketch_vertices(sketch, piece), piece->count) <=
-                          (piece->kind == ES_PIECE_OPEN ? join->reach : 0);
-        if (twin != NONE || is_dot) {
-            sketch->line = piece->line;
-            es_sketch_skip(sketch,
-                           is_dot ? "a piece of no length" : "a piece that repeats an earlier one");
-            piece->kind = ES_PIECE_DROPPED;
+        if (twin != NONE) {
+            drop(join, piece, "a piece that repeats an earlier one");
         } else {
             insert(join, hash, i);
         }
     }
 }
 
-static es_point end_point(const joiner *join, uint32_t end) {
+static es_point *end_point(const joiner *join, uint32_t end) {
     const es_piece *piece = &join->pieces[end / 2];
-    return es_sketch_vertices(join->sketch, piece)[end % 2 ? piece->count - 1 : 0].at;
+    return &es_sketch_vertices(join->sketch, piece)[end % 2 ? piece->count - 1 : 0].at;
 }
 
-static bool is_loose(const joiner *join, uint32_t end) {
-    return join->pieces[end / 2].kind == ES_PIECE_OPEN && join->partners[end] == NONE;
+static bool is_open(const joiner *join, uint32_t end) {
+    return join->pieces[end / 2].kind == ES_PIECE_OPEN;
 }
 
 static es_point cell_of(const joiner *join, es_point at, double shift) {
@@ -111,9 +122,10 @@ static es_point cell_of(const joiner *join, es_point at, double shift) {
                       floor((at.y - join->low.y + shift) / side)};
 }
 
-/* Pairs an end with the one in reach among those before it. */
-static bool pair_end(joiner *join, uint32_t end) {
-    es_point at = end_point(join, end);
+/* Gives an end in reach among those that were entered, or else enters this one and gives it. */
+static uint32_t find_or_enter(joiner *join, uint32_t end) {
+    es_point at = *end_point(join, end);
+    uint32_t group = join->pieces[end / 2].traits.group;
     es_point first = cell_of(join, at, -join->reach);
     es_point last = cell_of(join, at, join->reach);
     for (int corner = 0; corner < 4; corner++) {
@@ -121,124 +133,125 @@ static bool pair_end(joiner *join, uint32_t end) {
         if (cell.x > last.x || cell.y > last.y) {
             continue;
         }
-        uint32_t other = join->heads[hash_point(join, cell) & join->mask];
+        uint32_t other = join->heads[(hash_point(join, cell) + group) & join->mask];
         for (; other != NONE; other = join->next[other]) {
-            if (other == join->partners[end] ||
-                es_distance(at, end_point(join, other)) > join->reach) {
+            if (join->pieces[other / 2].traits.group == group &&
+                es_distance(at, *end_point(join, other)) <= join->reach) {
+                return other;
+            }
+        }
+    }
+    insert(join, hash_point(join, cell_of(join, at, 0)) + group, end);
+    return end;
+}
+
+static void attach(joiner *join, uint32_t end, uint32_t other) {
+    join->nodes[end] = other == end ? end : join->nodes[other];
+    *end_point(join, end) = *end_point(join, other);
+}
+
+/* Returns how many ends are loose. */
+static size_t count_degrees(joiner *join) {
+    memset(join->degrees, 0, join->end_count * sizeof *join->degrees);
+    size_t loose = 0;
+    for (uint32_t end = 0; end < join->end_count; end++) {
+        if (is_open(join, end)) {
+            uint32_t degree = ++join->degrees[join->nodes[end]];
+            loose += degree == 1;
+            loose -= degree == 2;
+        }
+    }
+    return loose;
+}
+
+/* A loose end moves to a node in reach, if the gap is also small beside their pieces. */
+static void close_gaps(joiner *join) {
+    clear_chains(join);
+    for (int loose = 0; loose < 2; loose++) {
+        for (uint32_t end = 0; end < join->end_count; end++) {
+            const es_piece *piece = &join->pieces[end / 2];
+            if (!is_open(join, end) || (join->degrees[join->nodes[end]] == 1) != loose ||
+                piece_size(join, piece) < 20 * join->reach) {
                 continue;
             }
-            if (join->partners[other] != NONE || join->partners[end] != NONE) {
-                join->sketch->line = join->pieces[end / 2].line;
-                return es_sketch_fail(join->sketch,
-                                      "three or more ends meet at (%.9g, %.9g), one of them from "
-                                      "line %u; loops may not branch or touch",
-                                      at.x, at.y, join->pieces[other / 2].line);
+            uint32_t other = find_or_enter(join, end);
+            if (loose && other != end) {
+                es_sketch_note_gap(join->sketch,
+                                   es_distance(*end_point(join, end), *end_point(join, other)),
+                                   piece->line);
+                attach(join, end, other);
             }
-            join->partners[other] = end;
-            join->partners[end] = other;
         }
     }
-    insert(join, hash_point(join, cell_of(join, at, 0)), end);
-    return true;
 }
 
-/* A real gap is closed only if it is also small beside its pieces. */
-static bool pair_round(joiner *join, bool is_gap) {
+static es_extent open_extent(const joiner *join) {
+    es_extent all = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
+    for (const es_piece *piece = join->pieces; piece < join->pieces + join->end_count / 2;
+         piece++) {
+        if (piece->kind == ES_PIECE_OPEN) {
+            es_extent own =
+                es_vertices_extent(es_sketch_vertices(join->sketch, piece), piece->count);
+            all = (es_extent){{fmin(all.low.x, own.low.x), fmin(all.low.y, own.low.y)},
+                              {fmax(all.high.x, own.high.x), fmax(all.high.y, own.high.y)}};
+        }
+    }
+    return all;
+}
+
+static void gather_ends(joiner *join) {
+    es_extent all = open_extent(join);
+    double size = es_distance(all.low, all.high);
+    double rounding = fmax(1e-12 * size + 1e-14 * hypot(all.high.x, all.high.y), 1e-300);
+    join->low = all.low;
+    join->reach = rounding;
     clear_chains(join);
     for (uint32_t end = 0; end < join->end_count; end++) {
-        const es_piece *piece = &join->pieces[end / 2];
-        if (!is_loose(join, end) ||
-            (is_gap && es_vertices_size(es_sketch_vertices(join->sketch, piece), piece->count) <
-                           20 * join->reach)) {
-            continue;
-        }
-        if (!pair_end(join, end)) {
-            return false;
-        }
-        if (is_gap && join->partners[end] != NONE) {
-            es_sketch_note_gap(
-                join->sketch,
-                es_distance(end_point(join, end), end_point(join, join->partners[end])),
-                piece->line);
+        es_piece *piece = &join->pieces[end / 2];
+        if (is_open(join, end) && end % 2 == 0 && piece_size(join, piece) <= rounding) {
+            drop(join, piece, "a piece of no length");
+        } else if (is_open(join, end)) {
+            attach(join, end, find_or_enter(join, end));
         }
     }
-    return true;
-}
-
-static bool check_closed(const joiner *join) {
-    uint32_t loose = 0;
-    while (loose < join->end_count && !is_loose(join, loose)) {
-        loose++;
-    }
-    if (loose == join->end_count) {
-        return true;
-    }
-    es_point at = end_point(join, loose);
-    uint32_t nearest = loose;
-    double gap = INFINITY;
-    for (uint32_t end = loose + 1; end < join->end_count; end++) {
-        if (is_loose(join, end) && es_distance(at, end_point(join, end)) < gap) {
-            gap = es_distance(at, end_point(join, end));
-            nearest = end;
-        }
-    }
-    es_point other = end_point(join, nearest);
-    join->sketch->line = join->pieces[loose / 2].line;
-    return es_sketch_fail(join->sketch,
-                          "the loop is open at (%.9g, %.9g); the nearest loose end is %.3g away, "
-                          "at (%.9g, %.9g), from line %u",
-                          at.x, at.y, gap, other.x, other.y, join->pieces[nearest / 2].line);
-}
-
-static bool pair_all(joiner *join) {
-    es_point high = {-INFINITY, -INFINITY};
-    join->low = (es_point){INFINITY, INFINITY};
-    for (uint32_t i = 0; i < join->end_count / 2; i++) {
-        const es_vertex *vertices = es_sketch_vertices(join->sketch, &join->pieces[i]);
-        for (size_t k = 0; join->pieces[i].kind == ES_PIECE_OPEN && k < join->pieces[i].count;
-             k++) {
-            join->low = (es_point){fmin(join->low.x, vertices[k].at.x),
-                                   fmin(join->low.y, vertices[k].at.y)};
-            high = (es_point){fmax(high.x, vertices[k].at.x), fmax(high.y, vertices[k].at.y)};
-        }
-    }
-    double size = es_distance(join->low, high);
-    double rounding = fmax(1e-12 * size + 1e-14 * hypot(high.x, high.y), 1e-300);
-    join->reach = rounding;
-    drop_needless(join);
-    if (isinf(size)) {
-        return true; /* nothing is open */
-    }
-    bool paired = pair_round(join, false);
-    for (int power = -11; paired && power <= -5; power++) {
+    drop_repeats(join);
+    for (int power = -11; power <= -5 && count_degrees(join) > 0; power++) {
         join->reach = size * pow(10, power);
-        paired = join->reach <= rounding || pair_round(join, true);
+        if (join->reach > rounding) {
+            close_gaps(join);
+        }
     }
-    return paired && check_closed(join);
+    drop_repeats(join);
+    for (uint32_t end = 0; end < join->end_count; end += 2) {
+        if (is_open(join, end) && join->nodes[end] == join->nodes[end + 1]) {
+            join->pieces[end / 2].kind = ES_PIECE_CLOSED;
+            join->pieces[end / 2].traits.may_be_open = false;
+            join->pieces[end / 2].count--;
+        }
+    }
 }
 
-uint32_t *es_join_ends(es_sketch *sketch) {
+void es_join_pieces(es_sketch *sketch) {
     size_t count;
     joiner join = {.sketch = sketch, .pieces = es_sketch_pieces(sketch, &count), .mask = 15};
     join.end_count = 2 * (uint32_t)count;
     while (join.mask < join.end_count) {
         join.mask = 2 * join.mask + 1;
     }
-    size_t bytes = (2 * count + 1) * sizeof(uint32_t);
-    join.partners = malloc(bytes);
-    join.next = malloc(bytes);
-    join.heads = malloc(((size_t)join.mask + 1) * sizeof *join.heads);
-    if (join.partners && join.next && join.heads) {
-        memset(join.partners, 0xFF, bytes);
-        pair_all(&join);
+    join.nodes = calloc(join.end_count, sizeof *join.nodes);
+    join.degrees = calloc(join.end_count, sizeof *join.degrees);
+    join.next = calloc(join.end_count, sizeof *join.next);
+    join.heads = calloc((size_t)join.mask + 1, sizeof *join.heads);
+    if (join.nodes && join.degrees && join.next && join.heads) {
+        gather_ends(&join);
     } else {
         es_sketch_out_of_memory(sketch);
     }
+    free(join.degrees);
     free(join.next);
     free(join.heads);
-    if (!es_sketch_ok(sketch)) {
-        free(join.partners);
-        return NULL;
+    if (es_sketch_ok(sketch)) {
+        es_trace_faces(sketch, join.nodes);
     }
-    return join.partners;
+    free(join.nodes);
 }

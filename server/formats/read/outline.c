@@ -2,35 +2,13 @@
 #include "formats/outline.h"
 
 #include "formats/problem.h"
-#include "formats/read/join.h"
+#include "formats/read/foreign.h"
+#include "formats/read/outlines.h"
 #include "formats/text.h"
 
-#include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-static es_status refuse_binary(const void *bytes, size_t size, es_error *error) {
-    static const struct {
-        const char *start, *advice;
-    } kinds[] = {
-        {"AutoCAD Binary DXF", "a binary DXF file: save it as ASCII DXF"},
-        {"AC10", "a DWG file: save it as ASCII DXF"},
-        {"PK\3\4", "a zip file or a workbook: unpack it, or save the sheet as CSV"},
-        {"\xD0\xCF\x11\xE0", "an Office file: save the sheet as CSV"},
-        {"\x1F\x8B", "compressed with gzip: unpack it"},
-        {"%PDF", "a PDF file: save the drawing as SVG or DXF"},
-        {"\x89PNG", "a picture: trace it, and save the paths as SVG"},
-        {"\xFF\xD8\xFF", "a picture: trace it, and save the paths as SVG"},
-        {"$MeshFormat", "a binary Gmsh file: save it as ASCII (Mesh.Binary = 0)"},
-    };
-    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++) {
-        size_t length = strlen(kinds[i].start);
-        if (size >= length && memcmp(bytes, kinds[i].start, length) == 0) {
-            return ES_BAD_INPUT(error, "this is %s", kinds[i].advice);
-        }
-    }
-    return ES_INVALID;
-}
 
 /* Leaves "\n" as the only line end, and plain characters for the ones that word processors swap in.
  */
@@ -49,7 +27,11 @@ static void tidy(char *text) {
         while (i < swap_count && strncmp(from, swaps[i].fancy, strlen(swaps[i].fancy)) != 0) {
             i++;
         }
-        if (i == swap_count) {
+        if (from[0] == '\xEF' && from[1] == '\xBC' && (unsigned char)from[2] >= 0x88 &&
+            (unsigned char)from[2] <= 0x9B) {
+            *to++ = (char)((unsigned char)from[2] - 0x60); /* full-width digits and signs */
+            from += 3;
+        } else if (i == swap_count) {
             *to++ = *from++;
         } else {
             to = mempcpy(to, swaps[i].plain, strlen(swaps[i].plain));
@@ -59,14 +41,24 @@ static void tidy(char *text) {
     *to = '\0';
 }
 
+/* An object, or a list of them. Plain lists come in many languages, and have their own reader. */
+static bool is_json(const char *start) {
+    const char *brace = start + strspn(start, "[\x1E \t\n");
+    return *brace == '{' && brace[1 + strspn(brace + 1, " \t\n")] == '"';
+}
+
 static void read_any(es_sketch *sketch, const char *text) {
     const char *start = text + strspn(text, " \t\n");
     if (*start == '\0') {
         es_sketch_fail(sketch, "the file is empty");
         return;
     }
-    if (*start == '<' && (strchr("?!", start[1]) || strstr(start, "svg"))) {
+    if (*start == '<' && (strchr("?!", start[1]) || strstr(start, "svg") || strstr(start, "</"))) {
         es_read_svg(sketch, text);
+        return;
+    }
+    if (is_json(start)) {
+        es_read_json(sketch, text);
         return;
     }
     es_lines lines = {text, 0};
@@ -82,77 +74,132 @@ static void read_any(es_sketch *sketch, const char *text) {
             return;
         }
     }
-    es_read_table(sketch, text);
-}
-
-static void scale_shape(es_shape *shape, double scale) {
-    shape->radius *= scale;
-    for (size_t axis = 0; axis < 2; axis++) {
-        shape->center[axis] *= scale;
-        shape->semi_axes[axis] *= scale;
-    }
-    for (size_t i = 0; i < 2 * shape->point_count; i++) {
-        shape->points[i] *= scale;
+    const char *foreign = es_foreign_text(text);
+    if (foreign) {
+        es_sketch_fail(sketch, "this is %s", foreign);
+    } else if (!es_read_wkt(sketch, text) && !es_read_brackets(sketch, text)) {
+        es_read_table(sketch, text);
     }
 }
 
-static void finish(es_sketch *sketch, double scale, es_outlines *outlines) {
-    es_make_shapes(sketch, outlines);
-    es_sketch_summarize(sketch);
-    outlines->warnings = sketch->warnings;
+static void check_layers(es_sketch *sketch) {
+    es_span missing = es_file_layers_missing(&sketch->layers);
+    if (sketch->layers.failed) {
+        es_sketch_out_of_memory(sketch);
+    }
+    if (es_span_empty(missing)) {
+        return;
+    }
+    char names[200] = "";
+    size_t used = 0;
+    for (size_t i = 1; i <= es_file_layers_count(&sketch->layers) && used < sizeof names; i++) {
+        const es_file_layer *layer = es_file_layers_at(&sketch->layers, i);
+        if (layer->has_content) {
+            used += (size_t)snprintf(names + used, sizeof names - used, "%s%s", used ? ", " : "",
+                                     layer->name);
+        }
+    }
     sketch->line = 0;
-    if (es_sketch_ok(sketch) && outlines->shape_count == 0) {
-        es_sketch_fail(sketch, "the file holds no outline%s%s", sketch->warnings.count ? "; " : "",
-                       sketch->warnings.messages[0]);
-    } else if (sketch->error.status == ES_INVALID && sketch->skipped[0].count) {
-        /* What was skipped may be the very piece that is missing. */
-        es_formats_describe(&sketch->error, ES_INVALID, "", "%s (skipped %s on line %zu)",
-                            sketch->error.message, sketch->skipped[0].what,
-                            sketch->skipped[0].line);
+    es_sketch_fail(sketch, "the file has no layer \"%.*s\"; it has %s%s", ES_QUOTE(missing),
+                   used ? names : "no layers at all", used < sizeof names ? "" : "...");
+}
+
+static void finish(es_sketch *sketch, es_outlines *outlines) {
+    if (sketch->pieces.size > 0) {
+        es_join_pieces(sketch);
+        es_drop_repeated_loops(sketch);
+        es_make_shapes(sketch, outlines);
     }
-    for (size_t i = 0; i < outlines->shape_count && es_sketch_ok(sketch); i++) {
-        scale_shape(&outlines->shapes[i], scale);
+    es_sketch_summarize(sketch);
+    sketch->line = 0;
+    if (es_sketch_ok(sketch) && outlines->shapes.size + outlines->paths.size == 0) {
+        es_sketch_fail(sketch, "the file holds no outline%s%s%s",
+                       sketch->layers.choice ? " on those layers" : "",
+                       sketch->warnings.count ? "; " : "", sketch->warnings.messages[0]);
+    } else if (sketch->error.status == ES_INVALID && sketch->warnings.count) {
+        /* What was skipped or doubted may be the cause. */
+        es_formats_describe(&sketch->error, ES_INVALID, "", "%s (%s)", sketch->error.message,
+                            sketch->warnings.messages[0]);
     }
 }
 
-es_status es_outlines_read(const void *bytes, size_t size, double scale, es_outlines *outlines,
-                           es_error *error) {
-    *outlines = (es_outlines){0};
-    if (!(scale >= 1e-30 && scale <= 1e30)) {
-        return ES_BAD_CHOICE(error, "scale", "scale must be a positive number, from 1e-30 to 1e30");
+static void read_file(es_sketch *sketch, const void *bytes, size_t size, es_outlines *outlines) {
+    const char *foreign = es_foreign_bytes(bytes, size);
+    if (foreign) {
+        es_sketch_fail(sketch, "this is %s", foreign);
+        return;
     }
     char *text;
     size_t length;
-    es_status status = es_text_decode(bytes, size, &text, &length, error);
-    if (status != ES_OK) {
-        return status == ES_INVALID ? refuse_binary(bytes, size, error) : status;
+    if (es_text_decode(bytes, size, &text, &length, &sketch->error) != ES_OK) {
+        return;
     }
     tidy(text);
-    es_sketch sketch = {.transform = ES_IDENTITY,
-                        .copy_budget = length < 1 << 15 ? length << 12 : length + (1 << 27)};
-    sketch.most_vertices =
+    sketch->copy_budget = length < 1 << 15 ? length << 12 : 4 * length + (1 << 27);
+    sketch->most_vertices =
         length < 2 * ES_MOST_VERTICES - 1000000 ? 500000 + length / 2 : ES_MOST_VERTICES;
-    read_any(&sketch, text);
+    read_any(sketch, text);
     free(text);
-    if (es_sketch_ok(&sketch)) {
-        finish(&sketch, scale, outlines);
+    check_layers(sketch);
+    if (es_sketch_ok(sketch)) {
+        finish(sketch, outlines);
     }
+}
+
+static es_status read_scale(const char *text, double *scale, es_error *error) {
+    *scale = 1;
+    if (text && (strchr(text, ',') || !es_span_number(es_span_of(text), scale))) {
+        return ES_BAD_CHOICE(error, "scale",
+                             "scale is \"%.40s\", but must be a number such as 0.001", text);
+    }
+    if (!(*scale >= 1e-30 && *scale <= 1e30)) {
+        return ES_BAD_CHOICE(error, "scale", "scale must be a positive number, from 1e-30 to 1e30");
+    }
+    return ES_OK;
+}
+
+es_status es_outlines_to_json(const void *bytes, size_t size, es_outline_options options,
+                              char **json, size_t *json_size, es_error *error) {
+    *json = NULL;
+    *json_size = 0;
+    double scale;
+    es_status status = read_scale(options.scale, &scale, error);
+    if (status != ES_OK) {
+        return status;
+    }
+    bool has_choice = options.layers && options.layers[strspn(options.layers, ", ")];
+    es_sketch sketch = {.transform = ES_IDENTITY,
+                        .layers.choice = has_choice ? options.layers : NULL};
+    es_outlines outlines = {0};
+    read_file(&sketch, bytes, size, &outlines);
     free(sketch.vertices.data);
     free(sketch.pieces.data);
-    if (!es_sketch_ok(&sketch)) {
-        es_outlines_free(outlines);
-        if (error) {
-            *error = sketch.error;
-        }
+    es_bytes out = {0};
+    if (es_sketch_ok(&sketch)) {
+        es_outlines_print(&sketch, &outlines, scale, &out);
+    }
+    es_outlines_free(&outlines);
+    es_file_layers_free(&sketch.layers);
+    if (out.failed) {
+        free(out.data);
+        return ES_OUT_OF_MEMORY(error);
+    }
+    if (es_sketch_ok(&sketch)) {
+        *json = out.data;
+        *json_size = out.size - 1;
+    } else if (error) {
+        *error = sketch.error;
     }
     return sketch.error.status;
 }
 
-void es_outlines_free(es_outlines *outlines) {
-    for (size_t i = 0; i < outlines->shape_count; i++) {
-        free(outlines->shapes[i].points);
-        free(outlines->shapes[i].bulges);
+/* A tree of JSON values costs more for each list and object than their text does. */
+size_t es_outlines_memory(const void *bytes, size_t size) {
+    enum { PER_BYTE = 24, PER_LIST = 128, PER_OBJECT = 256 };
+    size_t memory = size * PER_BYTE;
+    for (size_t i = 0; i < size; i++) {
+        char byte = ((const char *)bytes)[i];
+        memory += byte == '[' ? PER_LIST : byte == '{' ? PER_OBJECT : 0;
     }
-    free(outlines->shapes);
-    *outlines = (es_outlines){0};
+    return memory;
 }

@@ -25,6 +25,10 @@ es_span es_span_trim(es_span span) {
     return span;
 }
 
+es_span es_span_of(const char *text) {
+    return es_span_trim((es_span){text, text + strlen(text)});
+}
+
 es_span es_span_word(es_span *rest) {
     while (rest->start < rest->end && es_is_space(*rest->start)) {
         rest->start++;
@@ -51,6 +55,37 @@ bool es_span_among(es_span span, const char *words) {
         words += word + (words[word] == ' ');
     }
     return false;
+}
+
+bool es_span_has(es_span span, const char *part) {
+    for (size_t length = strlen(part); es_span_length(span) >= length; span.start++) {
+        if (strncasecmp(span.start, part, length) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+double es_span_metres(es_span unit) {
+    static const struct {
+        const char *names;
+        double metres;
+    } units[] = {{"m metre metres meter meters", 1},
+                 {"mm millimetre millimetres millimeter millimeters", 1e-3},
+                 {"cm centimetre centimetres centimeter centimeters", 1e-2},
+                 {"um µm μm micron microns micrometre micrometres micrometer micrometers", 1e-6},
+                 {"nm nanometre nanometres nanometer nanometers", 1e-9},
+                 {"km kilometre kilometres kilometer kilometers", 1e3},
+                 {"dm", 0.1},
+                 {"in inch inches", 0.0254},
+                 {"ft foot feet", 0.3048},
+                 {"mil mils", 2.54e-5}};
+    for (size_t i = 0; i < sizeof units / sizeof *units; i++) {
+        if (es_span_among(unit, units[i].names)) {
+            return units[i].metres;
+        }
+    }
+    return 0;
 }
 
 bool es_span_number(es_span span, double *value) {

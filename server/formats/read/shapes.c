@@ -1,8 +1,15 @@
-/* Walks the paired ends into loops, and gives each loop its plainest shape. */
-#include "formats/read/join.h"
+/* Gives each loop its plainest shape, and each open chain its path. */
+#include "formats/read/outlines.h"
+
+#include "formats/problem.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
+
+/* As shares of a loop's size. */
+#define LONGEST_OVERSHOOT 5e-3
+#define WIDEST_BREAK 0.05
 
 /* The semi-axes are the singular values of the matrix [u v]. */
 static es_shape ellipse_shape(const es_vertex *vertices) {
@@ -71,7 +78,7 @@ static bool polygon_shape(const es_vertex *loop, size_t count, es_shape *shape) 
         has_arcs |= loop[i].bulge != 0;
     }
     *shape = (es_shape){.type = ES_POLYGON, .point_count = count};
-    shape->points = malloc(2 * count * sizeof(double));
+    shape->points = count ? malloc(2 * count * sizeof(double)) : NULL;
     shape->bulges = has_arcs ? malloc(count * sizeof(double)) : NULL;
     if (!shape->points || (has_arcs && !shape->bulges)) {
         return false;
@@ -86,9 +93,17 @@ static bool polygon_shape(const es_vertex *loop, size_t count, es_shape *shape) 
     return true;
 }
 
-static void make_loop(es_sketch *sketch, const es_vertex *loop, size_t count, es_shape *shape) {
+static void free_shape(es_shape *shape) {
+    free(shape->points);
+    free(shape->bulges);
+    *shape = (es_shape){0};
+}
+
+/* Leaves nothing to free if it fails. */
+static es_status loop_shape(const es_vertex *loop, size_t count, es_shape *shape, es_error *error) {
+    *shape = (es_shape){0};
     if (count >= 2 && find_circle(loop, count, shape)) {
-        return;
+        return es_shape_check(shape, error);
     }
     es_vertex halved[4];
     if (count == 2) {
@@ -96,134 +111,150 @@ static void make_loop(es_sketch *sketch, const es_vertex *loop, size_t count, es
         loop = halved;
     }
     if (count < 3) {
-        es_sketch_fail(sketch, "the loop that starts here has fewer than three points");
-    } else if (!polygon_shape(loop, count, shape)) {
-        es_sketch_out_of_memory(sketch);
+        return ES_BAD_INPUT(error, "there are fewer than three points");
     }
+    es_status status =
+        polygon_shape(loop, count, shape) ? es_shape_check(shape, error) : ES_NO_MEMORY;
+    if (status != ES_OK) {
+        free_shape(shape);
+    }
+    return status;
 }
 
-/* Adds the loop that is entered at `start`, and returns how many pieces it has. */
-static size_t walk(const es_sketch *sketch, const uint32_t *partners, uint32_t start,
-                   es_bytes *loop) {
-    size_t count;
-    es_piece *pieces = es_sketch_pieces(sketch, &count);
-    size_t walked = 0;
-    uint32_t end = start;
-    do {
-        es_piece *piece = &pieces[end / 2];
-        const es_vertex *vertices = es_sketch_vertices(sketch, piece);
-        for (size_t i = 0; i + 1 < piece->count; i++) {
-            size_t back = piece->count - 1 - i;
-            es_vertex vertex = end % 2
-                                   ? (es_vertex){vertices[back].at, 0.0 - vertices[back - 1].bulge}
-                                   : vertices[i];
-            es_bytes_add(loop, &vertex, sizeof vertex);
-        }
-        piece->kind = ES_PIECE_DROPPED;
-        walked++;
-        end = partners[end ^ 1];
-    } while (end != start);
-    return walked;
-}
-
-static bool is_clockwise(const es_vertex *loop, size_t count) {
-    double area = 0;
-    for (size_t i = 0; i < count; i++) {
-        es_point from = {loop[i].at.x - loop[0].at.x, loop[i].at.y - loop[0].at.y};
-        es_point to = {loop[(i + 1) % count].at.x - loop[0].at.x,
-                       loop[(i + 1) % count].at.y - loop[0].at.y};
-        area += (from.x * to.y - from.y * to.x) / 2;
-        double angle = 4 * atan(loop[i].bulge);
-        if (fabs(angle) > 1e-6) {
-            double radius = es_distance(from, to) / (2 * sin(angle / 2));
-            area += radius * radius * (angle - sin(angle)) / 2;
-        }
+/* A loop whose end runs just past its start crosses itself there. Ends it at the start instead. */
+static bool trim_overshoot(es_sketch *sketch, const es_piece *piece, es_shape *shape) {
+    const es_vertex *loop = es_sketch_vertices(sketch, piece);
+    size_t count = piece->count;
+    double gap = es_distance(loop[count - 1].at, loop[0].at);
+    if (gap > LONGEST_OVERSHOOT * es_vertices_size(loop, count)) {
+        return false;
     }
-    return area < 0;
-}
-
-static void reverse(es_vertex *vertices, size_t count) {
-    for (size_t i = 0; i < count / 2; i++) {
-        es_vertex kept = vertices[i];
-        vertices[i] = vertices[count - 1 - i];
-        vertices[count - 1 - i] = kept;
+    while (count > 2 && es_distance(loop[count - 1].at, loop[0].at) <= gap) {
+        count--;
     }
-}
-
-static void start_leftmost(es_vertex *loop, size_t count) {
-    size_t first = 0;
-    for (size_t i = 1; i < count; i++) {
-        if (loop[i].at.x < loop[first].at.x ||
-            (loop[i].at.x == loop[first].at.x && loop[i].at.y < loop[first].at.y)) {
-            first = i;
-        }
-    }
-    reverse(loop, first);
-    reverse(loop + first, count - first);
-    reverse(loop, count);
-}
-
-/* A loop of several pieces runs counter-clockwise from its leftmost vertex, whatever their order.
- */
-static void make_joined(es_sketch *sketch, const uint32_t *partners, uint32_t piece,
-                        es_shape *shape) {
-    es_bytes loop = {0};
-    bool has_several = walk(sketch, partners, 2 * piece, &loop) > 1;
-    size_t count = loop.size / sizeof(es_vertex);
-    if (has_several && !loop.failed && is_clockwise((es_vertex *)loop.data, count)) {
-        loop.size = 0;
-        walk(sketch, partners, 2 * piece + 1, &loop);
-    }
-    if (loop.failed) {
-        es_sketch_out_of_memory(sketch);
-    } else {
-        if (has_several) {
-            start_leftmost((es_vertex *)loop.data, count);
-        }
-        make_loop(sketch, (es_vertex *)loop.data, count, shape);
-    }
-    free(loop.data);
-}
-
-static void check_shape(es_sketch *sketch, const es_shape *shape) {
     es_error error;
-    es_status status = es_shape_check(shape, &error);
-    if (status == ES_INVALID) {
-        es_sketch_fail(sketch, "in the loop that starts here, %s", error.message);
-    } else if (status != ES_OK) {
+    bool is_mended = loop_shape(loop, count, shape, &error) == ES_OK;
+    if (is_mended) {
+        es_sketch_note_gap(sketch, gap, piece->line);
+    }
+    return is_mended;
+}
+
+/* False if the piece gives no shape. It may then have become a path. */
+static bool make_shape(es_sketch *sketch, es_piece *piece, es_shape *shape) {
+    es_vertex *loop = es_sketch_vertices(sketch, piece);
+    bool is_closed = piece->kind == ES_PIECE_CLOSED;
+    bool can_open = is_closed && piece->traits.may_be_open && loop[piece->count - 1].bulge == 0 &&
+                    es_vertices_advance(loop, piece->count);
+    es_error error;
+    es_status status = ES_INVALID;
+    if (!is_closed) {
+        *shape = ellipse_shape(loop);
+        status = es_shape_check(shape, &error);
+    } else if (!es_is_sliver(loop, piece->count)) {
+        status = loop_shape(loop, piece->count, shape, &error);
+    } else if (!can_open) {
+        es_sketch_skip(sketch, "a loop with no area");
+        return false;
+    }
+    if (status == ES_OK && piece->traits.is_doubtful) {
+        es_formats_warn(&sketch->warnings,
+                        "line %u: the loop was closed from its last point to its first; "
+                        "for an open path, number it in a column \"crack\"",
+                        piece->line);
+    }
+    if (status == ES_OK) {
+        return true;
+    }
+    if (status != ES_INVALID) {
+        return es_sketch_out_of_memory(sketch);
+    }
+    if (can_open) {
+        piece->kind = ES_PIECE_PATH;
+        return false;
+    }
+    return (is_closed && trim_overshoot(sketch, piece, shape)) ||
+           es_sketch_fail(sketch, "in the loop that starts here, %s", error.message);
+}
+
+static void keep(es_sketch *sketch, es_bytes *list, es_imported *made) {
+    es_bytes_add(list, made, sizeof *made);
+    if (list->failed) {
+        free_shape(&made->shape);
         es_sketch_out_of_memory(sketch);
     }
+}
+
+/* An open chain may be a crack or a broken outline. One whose ends all but meet, in a file with no
+ * other outline, is surely broken. */
+static void report_open(es_sketch *sketch, bool has_shapes) {
+    size_t count;
+    const es_piece *pieces = es_sketch_pieces(sketch, &count);
+    const es_piece *worst = NULL;
+    double least = INFINITY;
+    size_t doubted = 0;
+    for (const es_piece *piece = pieces; piece < pieces + count; piece++) {
+        if (piece->kind == ES_PIECE_PATH && !piece->traits.is_crack) {
+            const es_vertex *path = es_sketch_vertices(sketch, piece);
+            double opening = es_distance(path[0].at, path[piece->count - 1].at) /
+                             es_vertices_size(path, piece->count);
+            worst = !worst || opening < least ? piece : worst;
+            least = fmin(least, opening);
+            doubted++;
+        }
+    }
+    if (!worst) {
+        return;
+    }
+    es_point from = es_sketch_vertices(sketch, worst)[0].at;
+    es_point to = es_sketch_vertices(sketch, worst)[worst->count - 1].at;
+    sketch->line = worst->line;
+    if (!has_shapes && least < WIDEST_BREAK && worst->count > 3) {
+        es_sketch_fail(
+            sketch, "the loop is open at (%.9g, %.9g); its other end is %.3g away, at (%.9g, %.9g)",
+            from.x, from.y, es_distance(from, to), to.x, to.y);
+        return;
+    }
+    char others[48] = "";
+    if (doubted > 1) {
+        snprintf(others, sizeof others, ", with %zu more", doubted - 1);
+    }
+    es_formats_warn(&sketch->warnings,
+                    "line %u: the curve from (%.9g, %.9g) to (%.9g, %.9g) is open, so it is in "
+                    "paths%s; close it if it is a body's outline",
+                    worst->line, from.x, from.y, to.x, to.y, others);
 }
 
 void es_make_shapes(es_sketch *sketch, es_outlines *outlines) {
-    uint32_t *partners = es_join_ends(sketch);
     size_t count;
-    const es_piece *pieces = es_sketch_pieces(sketch, &count);
-    es_bytes shapes = {0};
-    for (uint32_t i = 0; partners && i < count && es_sketch_ok(sketch); i++) {
-        const es_piece *piece = &pieces[i];
-        if (piece->kind == ES_PIECE_DROPPED) {
-            continue;
-        }
-        es_shape *shape = es_bytes_extend(&shapes, sizeof *shape);
-        if (!shape) {
-            es_sketch_out_of_memory(sketch);
-            break;
-        }
-        *shape = (es_shape){0};
+    es_piece *pieces = es_sketch_pieces(sketch, &count);
+    for (size_t i = 0; i < count && es_sketch_ok(sketch); i++) {
+        es_piece *piece = &pieces[i];
+        es_imported made = {.layer = piece->traits.layers[0]};
         sketch->line = piece->line;
-        if (piece->kind == ES_PIECE_ELLIPSE) {
-            *shape = ellipse_shape(es_sketch_vertices(sketch, piece));
-        } else if (piece->kind == ES_PIECE_CLOSED) {
-            make_loop(sketch, es_sketch_vertices(sketch, piece), piece->count, shape);
+        if ((piece->kind == ES_PIECE_CLOSED || piece->kind == ES_PIECE_ELLIPSE) &&
+            make_shape(sketch, piece, &made.shape)) {
+            keep(sketch, &outlines->shapes, &made);
+        } else if (piece->kind != ES_PIECE_PATH) {
+            continue;
+        } else if (polygon_shape(es_sketch_vertices(sketch, piece), piece->count, &made.shape)) {
+            keep(sketch, &outlines->paths, &made);
         } else {
-            make_joined(sketch, partners, i, shape);
-        }
-        if (es_sketch_ok(sketch)) {
-            check_shape(sketch, shape);
+            free_shape(&made.shape);
+            es_sketch_out_of_memory(sketch);
         }
     }
-    free(partners);
-    outlines->shapes = (es_shape *)shapes.data;
-    outlines->shape_count = shapes.size / sizeof(es_shape);
+    report_open(sketch, outlines->shapes.size > 0);
+}
+
+static void free_list(es_bytes *list) {
+    for (size_t i = 0; i < list->size / sizeof(es_imported); i++) {
+        free_shape(&((es_imported *)list->data)[i].shape);
+    }
+    free(list->data);
+}
+
+void es_outlines_free(es_outlines *outlines) {
+    free_list(&outlines->shapes);
+    free_list(&outlines->paths);
 }

@@ -47,6 +47,17 @@ void es_sketch_skip(es_sketch *sketch, const char *format, ...) {
     slot->count++;
 }
 
+void es_sketch_unskip(es_sketch *sketch, const char *what) {
+    size_t kept = 0;
+    for (size_t i = 0; i < ES_MOST_SKIPPED_KINDS; i++) {
+        es_skipped kind = sketch->skipped[i];
+        sketch->skipped[i] = (es_skipped){0};
+        if (strcmp(kind.what, what) != 0) {
+            sketch->skipped[kept++] = kind;
+        }
+    }
+}
+
 void es_sketch_note_gap(es_sketch *sketch, double gap, size_t line) {
     if (gap > sketch->widest_gap) {
         sketch->widest_gap = gap;
@@ -83,13 +94,15 @@ bool es_sketch_charge(es_sketch *sketch, size_t bytes, size_t depth) {
     return es_sketch_ok(sketch);
 }
 
-static es_piece *last_piece(const es_sketch *sketch) {
-    return (es_piece *)(sketch->pieces.data + sketch->pieces.size) - 1;
+bool es_sketch_use_layer(es_sketch *sketch, es_file_layer *layer) {
+    layer->has_content = true;
+    sketch->traits.layers[0] = sketch->traits.layers[1] = layer->number;
+    return !sketch->layers.choice || layer->is_chosen;
 }
 
 static void begin_piece(es_sketch *sketch, es_piece_kind kind) {
     es_piece piece = {kind, (uint32_t)(sketch->vertices.size / sizeof(es_vertex)), 0,
-                      (uint32_t)sketch->line};
+                      (uint32_t)sketch->line, sketch->traits};
     if (es_sketch_ok(sketch)) {
         es_bytes_add(&sketch->pieces, &piece, sizeof piece);
     }
@@ -109,7 +122,7 @@ static void add_vertex(es_sketch *sketch, es_point at, double bulge) {
     if (!es_sketch_ok(sketch)) {
         return;
     }
-    es_piece *piece = last_piece(sketch);
+    es_piece *piece = es_sketch_last(sketch);
     if (piece->count > 0 && piece->kind != ES_PIECE_ELLIPSE) {
         es_vertex *previous = es_sketch_vertices(sketch, piece) + piece->count - 1;
         if (previous->at.x == at.x && previous->at.y == at.y) {
@@ -202,14 +215,8 @@ void es_sketch_curve(es_sketch *sketch, es_curve_function function, const void *
     }
     fit.tolerance = fmax(CURVE_TOLERANCE * es_vertices_size(samples, 5),
                          1e-12 * hypot(samples[0].at.x, samples[0].at.y));
-    size_t before = sketch->vertices.size;
     fit_arcs(&fit, from, to, 0);
     sketch->pen = function(curve, to);
-    if (sketch->vertices.size > before + sizeof(es_vertex)) {
-        es_formats_warn(&sketch->warnings,
-                        "curves became chains of arcs, within about %g of each curve's size",
-                        CURVE_TOLERANCE);
-    }
 }
 
 typedef struct {
@@ -258,7 +265,7 @@ void es_sketch_close(es_sketch *sketch, double slack) {
     if (!es_sketch_ok(sketch)) {
         return;
     }
-    es_piece *piece = last_piece(sketch);
+    es_piece *piece = es_sketch_last(sketch);
     const es_vertex *vertices = es_sketch_vertices(sketch, piece);
     piece->kind = ES_PIECE_CLOSED;
     if (piece->count < 3) {
@@ -269,8 +276,29 @@ void es_sketch_close(es_sketch *sketch, double slack) {
     double size = es_vertices_size(vertices, piece->count);
     if (gap <= 1e-12 * size + 1e-15 * hypot(last->at.x, last->at.y)) {
         piece->count--;
-    } else if (gap <= slack * size && gap < 0.01 * es_distance(last[-1].at, last->at)) {
+    } else if (gap <= slack * size && gap < 0.1 * es_distance(last[-1].at, last->at)) {
         es_sketch_note_gap(sketch, gap, piece->line);
         piece->count--;
+    }
+}
+
+void es_sketch_note_height(es_sketch *sketch, double first, double z) {
+    if (fabs(z - first) > 1e-9 * fabs(first) + 1e-14) {
+        es_formats_warn(&sketch->warnings,
+                        "z varies along an outline, which is taken as seen from above");
+    }
+}
+
+void es_sketch_doubt_degrees(es_sketch *sketch) {
+    size_t count = sketch->vertices.size / sizeof(es_vertex);
+    if (count == 0 || sketch->unit > 0) {
+        return;
+    }
+    es_extent all = es_vertices_extent((es_vertex *)sketch->vertices.data, count);
+    if (fabs(all.low.x) <= 180 && fabs(all.low.y) <= 90 && fabs(all.low.y) > 5 &&
+        es_distance(all.low, all.high) < 0.5) {
+        es_formats_warn(&sketch->warnings,
+                        "the coordinates look like degrees of longitude and latitude, which "
+                        "distort shapes: if they are, project them to metres first");
     }
 }

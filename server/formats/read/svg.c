@@ -1,5 +1,8 @@
-/* The shapes of an SVG drawing, in its user units, with y turned upward. */
+/* What an SVG drawing shows, in its user units, with y turned upward. */
 #include "formats/read/svg.h"
+
+#include "formats/problem.h"
+#include "formats/read/foreign.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -15,129 +18,124 @@ typedef struct {
     es_xml xml;
     const es_xml_element *root;
     es_bytes targets; /* sorted by id */
+    es_bytes rules;
     size_t depth;
+    es_extent page;   /* as drawn; NaN if it has no size */
+    size_t page_line; /* of a first shape that fills the page, but is not white */
+    bool takes_blank; /* nothing else is there, so shapes that leave no mark count */
 } drawing;
 
-static void draw_element(drawing *svg, const es_xml_element *element, bool is_used);
+/* What an element hands to those inside it. */
+typedef struct {
+    es_svg_item item;
+    es_file_layer *layer;
+    bool is_chosen;
+} setting;
 
-static es_span span_of(const char *text) {
-    return es_span_trim((es_span){text, text + strlen(text)});
+static void draw_element(drawing *svg, const es_xml_element *element, const setting *outer,
+                         bool is_used);
+
+static bool is_zero(es_span value) {
+    const char *at = value.start;
+    double number;
+    return !es_span_empty(value) && es_svg_number(&at, &number) && number == 0;
 }
 
-/* In user units, of which CSS has 96 to the inch. */
-static double length_of(drawing *svg, const es_xml_element *element, const char *name,
-                        double absent) {
-    static const char *const units[] = {"", "px", "in", "cm", "mm", "pt", "pc"};
-    static const double sizes[] = {1, 1, 96, 96 / 2.54, 96 / 25.4, 96.0 / 72, 16};
-    const char *text = es_xml_attribute(&svg->xml, element, name);
-    if (!text || strcmp(text, "auto") == 0) {
-        return absent;
-    }
-    const char *unit = text;
-    double value = 0;
-    bool has_number = es_svg_number(&unit, &value);
-    for (size_t i = 0; has_number && i < sizeof units / sizeof *units; i++) {
-        if (es_span_is(span_of(unit), units[i])) {
-            return value * sizes[i];
+static bool is_paint(es_span colour, es_span opacity) {
+    es_span alpha = {colour.end, colour.end};
+    if (es_span_has(colour, "a(") || es_span_has(colour, "/")) {
+        while (alpha.start > colour.start && !strchr(",/", alpha.start[-1])) {
+            alpha.start--;
         }
+    } else if (!es_span_empty(colour) && *colour.start == '#' &&
+               (es_span_length(colour) == 5 || es_span_length(colour) == 9)) {
+        alpha.start -= es_span_length(colour) / 4;
+        return !is_zero(opacity) && !es_span_among(alpha, "0 00");
     }
-    es_sketch_fail(svg->sketch,
-                   "%s=\"%.40s\" is not a number, or a length in px, mm, cm, in, pt or pc", name,
-                   text);
-    return absent;
+    return !es_span_among(colour, "none transparent") && !is_zero(opacity) && !is_zero(alpha);
 }
 
-static es_point point_of(drawing *svg, const es_xml_element *element, const char *x,
-                         const char *y) {
-    return (es_point){length_of(svg, element, x, 0), length_of(svg, element, y, 0)};
-}
-
-/* Either of rx and ry stands for both. */
-static es_point radii_of(drawing *svg, const es_xml_element *element) {
-    double x = length_of(svg, element, "rx", length_of(svg, element, "ry", 0));
-    return (es_point){x, length_of(svg, element, "ry", x)};
-}
-
-/* A property's value in the style attribute; empty if it is not there. */
-static es_span style_of(const drawing *svg, const es_xml_element *element, const char *name) {
-    const char *at = es_xml_attribute(&svg->xml, element, "style");
-    while (at && *at) {
-        const char *end = strchrnul(at, ';');
-        const char *colon = memchr(at, ':', (size_t)(end - at));
-        if (colon && es_span_is(es_span_trim((es_span){at, colon}), name)) {
-            return es_span_trim((es_span){colon + 1, end});
-        }
-        at = end + (*end == ';');
+static bool is_white(es_span colour) {
+    char tight[32];
+    size_t length = 0;
+    for (const char *at = colour.start; at < colour.end && length < sizeof tight; at++) {
+        tight[length] = *at;
+        length += !es_is_space(*at);
     }
-    return span_of("");
+    return es_span_among((es_span){tight, tight + length},
+                         "white #fff #ffff #ffffff #ffffffff rgb(255,255,255) rgb(255255255) "
+                         "rgba(255,255,255,1) rgb(100%,100%,100%)");
 }
 
-static es_span property_of(const drawing *svg, const es_xml_element *element, const char *name) {
-    es_span style = style_of(svg, element, name);
-    const char *attribute = es_xml_attribute(&svg->xml, element, name);
-    return es_span_empty(style) && attribute ? span_of(attribute) : style;
+/* Whether the piece is an upright rectangle, and if so its extent. */
+static bool is_upright_box(const es_sketch *sketch, const es_piece *piece, es_extent *extent) {
+    const es_vertex *corners = es_sketch_vertices(sketch, piece);
+    *extent = es_vertices_extent(corners, piece->count);
+    es_point size = es_step(extent->low, extent->high);
+    return piece->kind != ES_PIECE_ELLIPSE && piece->count >= 4 && piece->count <= 5 &&
+           size.x * size.y > 0 &&
+           fabs(fabs(es_vertices_area(corners, piece->count)) - size.x * size.y) <=
+               1e-6 * size.x * size.y;
 }
 
-static void draw_ellipse(drawing *svg, const es_xml_element *element, es_point radii) {
-    if (radii.x <= 0 || radii.y <= 0) {
-        es_sketch_skip(svg->sketch, "a shape of no size");
-        return;
-    }
-    es_sketch_ellipse(
-        svg->sketch, &(es_ellipse){point_of(svg, element, "cx", "cy"), {radii.x, 0}, {0, radii.y}});
-}
-
-static void draw_rectangle(drawing *svg, const es_xml_element *element) {
+/* A box that is drawn first is the page if it is white, and may be if it covers the page. */
+static void check_backdrop(drawing *svg, bool is_blank) {
     es_sketch *sketch = svg->sketch;
-    const char *width = es_xml_attribute(&svg->xml, element, "width");
-    if (width && strcmp(width, "100%") == 0) {
-        es_sketch_skip(sketch, "a background <rect>");
+    es_extent box;
+    if (svg->takes_blank || sketch->pieces.size != sizeof(es_piece) ||
+        !is_upright_box(sketch, es_sketch_last(sketch), &box)) {
         return;
     }
-    es_point low = point_of(svg, element, "x", "y");
-    es_point size = point_of(svg, element, "width", "height");
-    if (size.x <= 0 || size.y <= 0) {
-        es_sketch_skip(sketch, "a shape of no size");
-        return;
+    double margin = 0.01 * es_distance(svg->page.low, svg->page.high);
+    if (is_blank) {
+        sketch->pieces.size = sketch->vertices.size = 0;
+        es_sketch_skip(sketch, "a white page background");
+    } else if (box.low.x < svg->page.low.x + margin && box.low.y < svg->page.low.y + margin &&
+               box.high.x > svg->page.high.x - margin && box.high.y > svg->page.high.y - margin) {
+        svg->page_line = sketch->line;
     }
-    es_point radii = radii_of(svg, element);
-    radii = radii.x > 0 && radii.y > 0
-                ? (es_point){fmin(radii.x, size.x / 2), fmin(radii.y, size.y / 2)}
-                : (es_point){0, 0};
-    for (int corner = 0; corner < 4; corner++) {
-        es_point center = {low.x + (corner == 1 || corner == 2 ? size.x - radii.x : radii.x),
-                           low.y + (corner >= 2 ? size.y - radii.y : radii.y)};
-        es_transform place = {radii.x, 0, 0, radii.y, center.x, center.y};
-        es_point from = es_transform_apply(place, es_direction(180 + 90 * corner));
-        if (corner == 0) {
-            es_sketch_move(sketch, from);
-        } else if (es_distance(sketch->pen, from) > 1e-12 * (size.x + size.y)) {
-            es_sketch_edge(sketch, from, 0);
-        }
-        if (radii.x > 0) {
-            es_sketch_elliptic_arc(sketch, &(es_ellipse){center, {radii.x, 0}, {0, radii.y}},
-                                   M_PI + corner * M_PI / 2, M_PI / 2,
-                                   es_transform_apply(place, es_direction(270 + 90 * corner)));
-        }
-    }
-    es_sketch_close(sketch, 0);
 }
 
-static void draw_points(es_sketch *sketch, const char *at, bool is_closed) {
-    for (bool is_first = true; *at && es_sketch_ok(sketch); is_first = false) {
-        const char *start = at;
-        es_point point;
-        if (!es_svg_number(&at, &point.x) || !es_svg_number(&at, &point.y)) {
-            es_sketch_fail(
-                sketch, "the points cannot be read as pairs of numbers from \"%.24s\" on", start);
-        } else if (is_first) {
-            es_sketch_move(sketch, point);
-        } else {
-            es_sketch_edge(sketch, point, 0);
-        }
+/* A fill closes an open path. But a stroke whose author never chose a fill is meant as a line. */
+static void close_by_fill(es_sketch *sketch, size_t first, bool is_by_default) {
+    size_t count;
+    es_piece *pieces = es_sketch_pieces(sketch, &count);
+    for (es_piece *piece = pieces + first; piece < pieces + count; piece++) {
+        const es_vertex *vertices = es_sketch_vertices(sketch, piece);
+        piece->traits.may_be_open = piece->kind == ES_PIECE_OPEN &&
+                                    (piece->count > 2 || vertices[0].bulge != 0) &&
+                                    !(is_by_default && es_vertices_advance(vertices, piece->count));
     }
-    if (is_closed) {
-        es_sketch_close(sketch, 0);
+}
+
+static void paint_shape(drawing *svg, const setting *own, es_span name) {
+    es_sketch *sketch = svg->sketch;
+    const es_span *values = own->item.style.values;
+    bool is_filled = is_paint(values[ES_CSS_FILL], values[ES_CSS_FILL_OPACITY]);
+    bool is_stroked = !es_span_empty(values[ES_CSS_STROKE]) &&
+                      !is_zero(values[ES_CSS_STROKE_WIDTH]) &&
+                      is_paint(values[ES_CSS_STROKE], values[ES_CSS_STROKE_OPACITY]);
+    size_t first = sketch->pieces.size / sizeof(es_piece);
+    es_sketch_use_layer(sketch, own->layer);
+    if (sketch->layers.choice && !own->is_chosen) {
+        return;
+    }
+    if (es_span_among(values[ES_CSS_VISIBILITY], "hidden collapse")) {
+        es_sketch_skip(sketch, "a hidden element");
+    } else if (!is_filled && !is_stroked && !svg->takes_blank) {
+        es_sketch_skip(sketch, "a shape with no fill and no stroke");
+    } else if (es_span_is(name, "rect") && es_span_is(values[ES_CSS_WIDTH], "100%") &&
+               svg->depth <= 2 && es_span_is(values[ES_CSS_HEIGHT], "100%")) {
+        es_sketch_skip(sketch, "a <rect> that fills the page as its background");
+    } else {
+        es_svg_draw_shape(&own->item, name);
+        if (is_filled && es_sketch_ok(sketch) && sketch->pieces.size > 0) {
+            close_by_fill(sketch, first, is_stroked && es_span_empty(values[ES_CSS_FILL]));
+        }
+        if (first == 0 && es_sketch_ok(sketch)) {
+            check_backdrop(svg, (!is_filled || is_white(values[ES_CSS_FILL])) &&
+                                    (!is_stroked || is_white(values[ES_CSS_STROKE])));
+        }
     }
 }
 
@@ -145,14 +143,8 @@ static int compare_ids(const void *one, const void *other) {
     return strcmp(((const target *)one)->id, ((const target *)other)->id);
 }
 
-static void shift_by_position(drawing *svg, const es_xml_element *element) {
-    es_point at = point_of(svg, element, "x", "y");
-    svg->sketch->transform =
-        es_transform_compose(svg->sketch->transform, es_transform_shift(at.x, at.y));
-}
-
-static void draw_use(drawing *svg, const es_xml_element *element) {
-    const char *link = es_xml_attribute(&svg->xml, element, "href");
+static void draw_use(drawing *svg, const setting *own) {
+    const char *link = es_xml_attribute(&svg->xml, own->item.element, "href");
     size_t count = svg->targets.size / sizeof(target);
     const target *found = link && link[0] == '#' && count
                               ? bsearch(&(target){.id = link + 1}, svg->targets.data, count,
@@ -162,91 +154,103 @@ static void draw_use(drawing *svg, const es_xml_element *element) {
         es_sketch_skip(svg->sketch, "a <use> of something that is not in the file");
         return;
     }
-    shift_by_position(svg, element);
-    draw_element(svg, found->element, true);
+    svg->sketch->transform = es_transform_compose(
+        svg->sketch->transform, es_transform_shift(es_svg_property(&own->item, ES_CSS_X, 0),
+                                                   es_svg_property(&own->item, ES_CSS_Y, 0)));
+    draw_element(svg, found->element, own, true);
 }
 
-static void draw_children(drawing *svg, const es_xml_element *element) {
+/* A <switch> shows only the first child that needs no extension. */
+static void draw_children(drawing *svg, const setting *own, bool is_switch) {
+    const es_xml_element *element = own->item.element;
     for (const es_xml_element *child = element + 1; child < svg->root + element->end;
          child = svg->root + child->end) {
-        draw_element(svg, child, false);
+        es_span name = es_span_of(es_xml_name(&svg->xml, child));
+        if (is_switch &&
+            (es_xml_attribute(&svg->xml, child, "requiredExtensions") ||
+             !(es_svg_is_shape(name) || es_span_among(name, "g a use svg switch text image")))) {
+            continue;
+        }
+        draw_element(svg, child, own, false);
+        if (is_switch) {
+            return;
+        }
     }
 }
 
-static void draw_by_name(drawing *svg, const es_xml_element *element, es_span name) {
-    es_sketch *sketch = svg->sketch;
-    const char *data =
-        es_xml_attribute(&svg->xml, element, es_span_is(name, "path") ? "d" : "points");
-    bool has_data = data && !es_span_empty(span_of(data));
-    if (element == svg->root || es_span_among(name, "g a switch")) {
-        draw_children(svg, element);
-    } else if (es_span_among(name, "svg symbol") &&
-               es_xml_attribute(&svg->xml, element, "viewBox")) {
-        es_sketch_skip(sketch, "an inner <%.*s> with a viewBox of its own", ES_QUOTE(name));
+/* A layer is one of Inkscape's, or else an outermost group with a name. Any element can be chosen
+ * by its label or id. Returns whether this one is. */
+static bool enter_layer(drawing *svg, setting *own, es_span name) {
+    static const char *const keys[] = {"id", "data-name", "label"};
+    const es_xml_element *element = own->item.element;
+    es_span title = es_span_of("");
+    bool is_named = false;
+    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++) {
+        es_span value = es_xml_value(&svg->xml, element, keys[i]);
+        is_named |= es_file_layers_match(&svg->sketch->layers, value);
+        title = es_span_empty(value) ? title : value;
+    }
+    if (!es_span_empty(title) && es_span_is(name, "g") &&
+        (own->layer->number == 0 ||
+         es_span_is(es_xml_value(&svg->xml, element, "groupmode"), "layer"))) {
+        own->layer = es_file_layers_get(&svg->sketch->layers, title);
+        own->layer->has_content = true;
+    }
+    own->is_chosen |= is_named;
+    return is_named;
+}
+
+static void draw_by_name(drawing *svg, setting *own, es_span name, const es_svg_item *use) {
+    bool is_wanted = own->is_chosen || !svg->sketch->layers.choice;
+    if (is_wanted && (es_css_is_set(own->item.style.values[ES_CSS_CLIP_PATH], "none") ||
+                      es_css_is_set(own->item.style.values[ES_CSS_MASK], "none"))) {
+        es_sketch_skip(svg->sketch, "a clip or mask (the whole shape is kept)");
+    }
+    if (own->item.element == svg->root || es_span_among(name, "g a switch")) {
+        draw_children(svg, own, es_span_is(name, "switch"));
     } else if (es_span_among(name, "svg symbol")) {
-        shift_by_position(svg, element);
-        draw_children(svg, element);
-    } else if (es_span_is(name, "path") && has_data) {
-        es_svg_draw_path(sketch, data);
-    } else if (es_span_among(name, "polygon polyline") && has_data) {
-        draw_points(sketch, data, es_span_is(name, "polygon"));
-    } else if (es_span_is(name, "line")) {
-        es_sketch_move(sketch, point_of(svg, element, "x1", "y1"));
-        es_sketch_edge(sketch, point_of(svg, element, "x2", "y2"), 0);
-    } else if (es_span_is(name, "rect")) {
-        draw_rectangle(svg, element);
-    } else if (es_span_is(name, "circle")) {
-        draw_ellipse(svg, element, point_of(svg, element, "r", "r"));
-    } else if (es_span_is(name, "ellipse")) {
-        draw_ellipse(svg, element, radii_of(svg, element));
+        es_svg_enter_viewport(&own->item, use);
+        draw_children(svg, own, false);
     } else if (es_span_is(name, "use")) {
-        draw_use(svg, element);
-    } else {
-        es_sketch_skip(sketch, "the element <%.*s>", ES_QUOTE(name));
+        draw_use(svg, own);
+    } else if (es_svg_is_shape(name)) {
+        paint_shape(svg, own, name);
+    } else if (is_wanted) {
+        es_sketch_skip(svg->sketch, "the element <%.*s>", ES_QUOTE(name));
     }
 }
 
-static bool is_set(es_span value, const char *neutral_words) {
-    return !es_span_empty(value) && !es_span_among(value, neutral_words);
-}
-
-static void draw_visible(drawing *svg, const es_xml_element *element, es_span name) {
-    es_sketch *sketch = svg->sketch;
-    const char *list = es_xml_attribute(&svg->xml, element, "transform");
-    if (is_set(style_of(svg, element, "transform"), "none") ||
-        (list && is_set(property_of(svg, element, "transform-origin"), "0"))) {
-        es_sketch_fail(sketch, "CSS transforms are not read: use the transform attribute alone");
-    }
-    if (is_set(property_of(svg, element, "clip-path"), "none") ||
-        is_set(property_of(svg, element, "mask"), "none")) {
-        es_sketch_skip(sketch, "a clip or mask (the whole shape is kept)");
-    }
-    es_transform outer = sketch->transform;
-    es_svg_apply_transforms(sketch, list ? list : "");
-    svg->depth++;
-    draw_by_name(svg, element, name);
-    svg->depth--;
-    sketch->transform = outer;
-}
-
-static void draw_element(drawing *svg, const es_xml_element *element, bool is_used) {
+static void draw_element(drawing *svg, const es_xml_element *element, const setting *outer,
+                         bool is_used) {
     static const char never_drawn[] =
         "defs title desc metadata style script clipPath mask marker pattern "
         "linearGradient radialGradient filter font view";
-    bool is_last = (const char *)(element + 1) == svg->xml.elements.data + svg->xml.elements.size;
-    size_t bytes = (is_last ? svg->xml.pool.size : element[1].text) - element->text;
-    es_span name = span_of(es_xml_name(&svg->xml, element));
-    svg->sketch->line = element->line;
-    if (!es_sketch_charge(svg->sketch, bytes + 16, svg->depth) || es_span_empty(name) ||
-        es_span_among(name, never_drawn) || (es_span_is(name, "symbol") && !is_used)) {
+    es_sketch *sketch = svg->sketch;
+    es_span name = es_span_of(es_xml_name(&svg->xml, element));
+    sketch->line = element->line;
+    if (!es_sketch_charge(sketch, es_xml_size(&svg->xml, element) + 64, svg->depth) ||
+        es_span_empty(name) || es_span_among(name, never_drawn) ||
+        (es_span_is(name, "symbol") && !is_used)) {
         return;
     }
-    if (es_span_is(property_of(svg, element, "display"), "none") ||
-        es_span_among(property_of(svg, element, "visibility"), "hidden collapse")) {
-        es_sketch_skip(svg->sketch, "a hidden element");
-    } else {
-        draw_visible(svg, element, name);
+    setting own = *outer;
+    own.item.element = element;
+    es_css_cascade(sketch, &svg->xml, &svg->rules, element,
+                   element == svg->root ? NULL : &outer->item.style, &own.item.style);
+    es_span *values = own.item.style.values;
+    bool is_hidden = es_span_is(values[ES_CSS_DISPLAY], "none") || is_zero(values[ES_CSS_OPACITY]);
+    if (enter_layer(svg, &own, name)) {
+        values[ES_CSS_VISIBILITY] = es_span_of("visible");
+    } else if (is_hidden && (own.is_chosen || !sketch->layers.choice)) {
+        es_sketch_skip(sketch, "a hidden element");
+        return;
     }
+    es_transform transform = sketch->transform;
+    es_svg_enter_transform(&own.item);
+    svg->depth++;
+    draw_by_name(svg, &own, name, is_used ? &outer->item : NULL);
+    svg->depth--;
+    sketch->transform = transform;
 }
 
 static void index_targets(drawing *svg) {
@@ -264,19 +268,42 @@ static void index_targets(drawing *svg) {
     }
 }
 
+static void draw_page(drawing *svg) {
+    es_sketch *sketch = svg->sketch;
+    setting page = {.item = {.sketch = sketch, .xml = &svg->xml, .element = svg->root},
+                    .layer = &sketch->layers.none};
+    page.item.viewport = es_svg_read_page(&page.item, &svg->page);
+    draw_element(svg, svg->root, &page, false);
+    if (sketch->pieces.size == 0 && es_sketch_ok(sketch)) {
+        memset(sketch->skipped, 0, sizeof sketch->skipped);
+        svg->takes_blank = true;
+        draw_element(svg, svg->root, &page, false);
+    }
+    if (svg->page_line && sketch->pieces.size > sizeof(es_piece)) {
+        es_formats_warn(
+            &sketch->warnings,
+            "line %zu: the first shape covers the page; leave it out if it is only a background",
+            svg->page_line);
+    }
+}
+
 void es_read_svg(es_sketch *sketch, const char *text) {
     drawing svg = {.sketch = sketch};
     if (es_xml_parse(sketch, text, &svg.xml)) {
         svg.root = (const es_xml_element *)svg.xml.elements.data;
         sketch->line = svg.root->line;
-        if (strcmp(es_xml_name(&svg.xml, svg.root), "svg") != 0) {
-            es_sketch_fail(sketch, "this is XML, but not SVG");
+        const char *name = es_xml_name(&svg.xml, svg.root);
+        const char *foreign = es_foreign_xml(name);
+        if (strcmp(name, "svg") != 0) {
+            es_sketch_fail(sketch, "this is %s", foreign ? foreign : "XML, but not SVG");
         }
         index_targets(&svg);
-        sketch->transform = es_transform_scale(1, -1);
-        draw_element(&svg, svg.root, false);
+        es_css_read(sketch, &svg.xml, &svg.rules);
+        draw_page(&svg);
     }
     free(svg.targets.data);
+    free(svg.rules.data);
     free(svg.xml.elements.data);
     free(svg.xml.pool.data);
+    free(svg.xml.style_sheets.data);
 }

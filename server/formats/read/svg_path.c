@@ -4,8 +4,9 @@
 #include <math.h>
 #include <string.h>
 
-/* A path that returns to its start by relative steps misses it by their rounding. */
+/* A path misses its start by rounding, which adds up over relative steps. */
 #define CLOSING_SLACK 1e-4
+#define RELATIVE_CLOSING_SLACK 1e-3
 
 static const char *skip_digits(const char *at) {
     while (es_is_digit(*at)) {
@@ -47,19 +48,8 @@ typedef struct {
     es_sketch *sketch;
     es_point pen, start, control;
     char previous; /* the last command, in lower case */
-    bool is_drawing;
+    bool is_drawing, was_relative;
 } path_state;
-
-static es_point cubic_at(const void *curve, double t) {
-    const es_point *p = curve;
-    double s = 1 - t;
-    double weights[] = {s * s * s, 3 * s * s * t, 3 * s * t * t, t * t * t};
-    es_point at = {0, 0};
-    for (size_t i = 0; i < 4; i++) {
-        at = (es_point){at.x + weights[i] * p[i].x, at.y + weights[i] * p[i].y};
-    }
-    return at;
-}
 
 static es_point toward(es_point from, es_point to, double share) {
     return (es_point){from.x + share * (to.x - from.x), from.y + share * (to.y - from.y)};
@@ -80,7 +70,7 @@ static void draw_bezier(path_state *path, char command, const es_point *points) 
         curve[1] = toward(curve[0], first, 2.0 / 3);
         curve[2] = toward(curve[3], first, 2.0 / 3);
     }
-    es_sketch_curve(path->sketch, cubic_at, curve, 0, 1);
+    es_sketch_curve(path->sketch, es_cubic_at, curve, 0, 1);
 }
 
 /* Finds the centre where the ellipse is the unit circle. Radii that are too small grow to fit. */
@@ -127,7 +117,7 @@ static void draw_command(path_state *path, char letter, const double *numbers, s
     if (command == 'm') {
         path->start = to;
     } else if (command == 'z' && path->is_drawing) {
-        es_sketch_close(path->sketch, CLOSING_SLACK);
+        es_sketch_close(path->sketch, path->was_relative ? RELATIVE_CLOSING_SLACK : CLOSING_SLACK);
     } else if (command == 'a') {
         draw_arc(path, numbers, to);
     } else if (strchr("csqt", command)) {
@@ -136,6 +126,7 @@ static void draw_command(path_state *path, char letter, const double *numbers, s
         es_sketch_edge(path->sketch, to, 0);
     }
     path->is_drawing = draws;
+    path->was_relative = letter == command;
     path->pen = to;
     path->previous = command;
 }
@@ -187,6 +178,12 @@ static bool make_transform(es_span name, const double *n, size_t count, es_trans
         *made = (es_transform){n[0], n[1], n[2], n[3], n[4], n[5]};
     } else if (es_span_is(name, "translate") && (count == 1 || count == 2)) {
         *made = es_transform_shift(n[0], n[1]);
+    } else if (es_span_among(name, "translateX translateY scaleX scaleY") && count == 1) {
+        *made = ES_IDENTITY;
+        *(es_span_is(name, "translateX")   ? &made->e
+          : es_span_is(name, "translateY") ? &made->f
+          : es_span_is(name, "scaleX")     ? &made->a
+                                           : &made->d) = n[0];
     } else if (es_span_is(name, "scale") && (count == 1 || count == 2)) {
         *made = es_transform_scale(n[0], n[count - 1]);
     } else if (es_span_is(name, "rotate") && (count == 1 || count == 3)) {
@@ -202,22 +199,39 @@ static bool make_transform(es_span name, const double *n, size_t count, es_trans
     return true;
 }
 
-void es_svg_apply_transforms(es_sketch *sketch, const char *list) {
-    const char *at = list;
-    for (skip_spaces(&at); *at && strcmp(at, "none") != 0; skip_separator(&at)) {
+/* CSS gives the numbers units: this is one of them in user units or degrees, or else 0. */
+static double read_unit(const char **at) {
+    es_span unit = {*at, *at};
+    while (es_is_letter(*unit.end)) {
+        unit.end++;
+    }
+    *at = unit.end;
+    skip_separator(at);
+    return es_span_empty(unit) || es_span_among(unit, "px deg") ? 1
+           : es_span_is(unit, "rad")                            ? 180 / M_PI
+           : es_span_is(unit, "turn")                           ? 360
+                                      : es_span_metres(unit) * 96 / 0.0254;
+}
+
+void es_svg_apply_transforms(es_sketch *sketch, es_span list) {
+    for (const char *at = list.start; at < list.end && !es_span_is(list, "none");
+         skip_separator(&at)) {
         es_span name = {at, at + strcspn(at, "( \t\n")};
         at = name.end;
         skip_spaces(&at);
-        bool opens = *at == '(';
-        at += opens;
+        bool is_sound = *at == '(';
+        at += is_sound;
         double numbers[6] = {0};
         size_t count = 0;
         while (count < 6 && es_svg_number(&at, &numbers[count])) {
-            count++;
+            double unit = read_unit(&at);
+            is_sound &= unit > 0;
+            numbers[count++] *= unit;
         }
         es_transform made;
-        if (!opens || *at++ != ')' || !make_transform(name, numbers, count, &made)) {
-            es_sketch_fail(sketch, "the transform \"%.40s\" cannot be read", name.start);
+        if (!is_sound || *at++ != ')' || !make_transform(name, numbers, count, &made)) {
+            name.end = list.end;
+            es_sketch_fail(sketch, "the transform \"%.*s\" cannot be read", ES_QUOTE(name));
             return;
         }
         sketch->transform = es_transform_compose(sketch->transform, made);

@@ -46,8 +46,7 @@ static bool separates(char character, char separator) {
     return separator == ' ' ? es_is_space(character) : character == separator;
 }
 
-/* Takes a cell, and the separator after it, off *rest. */
-static es_span next_cell(es_span *rest, char separator) {
+es_span es_table_next_cell(es_span *rest, char separator) {
     const char *start = rest->start;
     while (start < rest->end && es_is_space(*start) && (*start != '\t' || separator != '\t')) {
         start++;
@@ -66,17 +65,43 @@ static es_span next_cell(es_span *rest, char separator) {
     return cell;
 }
 
+/* A number, perhaps with a unit after it, which is then cut from the cell. */
+static bool read_number(es_span *cell, double *value, double *unit) {
+    *unit = 0;
+    if (es_span_number(*cell, value)) {
+        return true;
+    }
+    es_span number = *cell;
+    while (number.end > number.start && !es_is_digit(number.end[-1]) && number.end[-1] != '.') {
+        number.end--;
+    }
+    if (es_span_empty(number)) {
+        return false;
+    }
+    *unit = es_table_unit(es_span_trim((es_span){number.end, cell->end}));
+    bool is_number = *unit != 0 && es_span_number(number, value);
+    *cell = is_number ? number : *cell;
+    return is_number;
+}
+
 void es_row_split(es_row *row, es_span line, es_dialect dialect) {
     row->text = es_span_trim(line);
     row->count = row->filled = row->numeric = 0;
     es_span rest = without_comment(line, &row->is_comment);
     for (size_t i = 0; i < ES_MOST_CELLS && !es_span_empty(rest);) {
-        row->cells[i] = next_cell(&rest, dialect.separator);
-        bool is_filled = !es_span_empty(row->cells[i]);
+        es_span cell = row->cells[i] = es_table_next_cell(&rest, dialect.separator);
+        bool is_filled = !es_span_empty(cell);
+        if (is_filled && dialect.separator == ' ' && i > 0 && es_row_has_number(row, i - 1) &&
+            row->units[i - 1] == 0 && !es_is_digit(cell.end[-1])) {
+            row->units[i - 1] = es_table_unit(cell);
+            is_filled = row->units[i - 1] == 0;
+        }
         if (is_filled) {
             row->count = i + 1;
             row->filled |= UINT64_C(1) << i;
-            row->numeric |= (uint64_t)es_span_number(row->cells[i], &row->values[i]) << i;
+            if (read_number(&row->cells[i], &row->values[i], &row->units[i])) {
+                row->numeric |= UINT64_C(1) << i;
+            }
         }
         i += is_filled || !dialect.skips_empty;
     }

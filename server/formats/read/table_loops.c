@@ -6,27 +6,11 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Lednicer's aerofoil files give two counts, then both surfaces from the nose to the tail. Returns
- * how many points to drop from the front. */
-static size_t unfold_aerofoil(es_table_point *points, size_t count) {
-    double upper = points[0].vertex.at.x;
-    double lower = points[0].vertex.at.y;
-    if (upper < 3 || lower < 3 || upper != floor(upper) || upper + lower + 1 != (double)count) {
-        return 0;
-    }
-    es_table_point *second = points + 1 + (size_t)upper;
-    if (!points[1].before || !second->before ||
-        es_distance(points[1].vertex.at, second->vertex.at) > 0) {
-        return 0;
-    }
-    points[1].before = second->before = ES_NO_BREAK;
-    for (es_table_point *front = points + 1, *back = second - 1; front < back; front++, back--) {
-        es_table_point kept = *front;
-        *front = *back;
-        *back = kept;
-    }
-    return 1;
-}
+/* What the file as a whole says of its loops. */
+typedef struct {
+    bool has_ids, speaks_of_cracks;
+    bool closes_loops; /* some repeat their first point, so one that does not may be open */
+} habits;
 
 static int compare_by_id(const void *one, const void *other) {
     const es_table_point *first = one;
@@ -51,8 +35,7 @@ static double step_before(const es_table_point *point) {
     return es_distance(point[-1].vertex.at, point->vertex.at);
 }
 
-/* Whether the last point repeats the first, to rounding. */
-static bool is_closed(const es_table_point *first, const es_table_point *last) {
+bool es_table_is_closed(const es_table_point *first, const es_table_point *last) {
     es_point start = first->vertex.at;
     return last - first >= 3 && es_distance(start, last->vertex.at) <=
                                     1e-9 * step_before(first + 1) + 1e-14 * hypot(start.x, start.y);
@@ -86,15 +69,7 @@ static void check_gaps(es_sketch *sketch, const es_table_point *loop, size_t cou
     }
 }
 
-static void draw_loop(es_sketch *sketch, const es_table_point *loop, size_t count, bool has_ids) {
-    if (!has_ids && !is_closed(loop, loop + count - 1)) {
-        check_gaps(sketch, loop, count);
-    }
-    sketch->line = loop[0].line;
-    if (count < 3 && loop[0].vertex.bulge == 0) {
-        es_sketch_fail(sketch, "the loop that starts here has fewer than three points%s",
-                       has_ids ? ": is its id written alike in each of its rows?" : "");
-    }
+static void draw_points(es_sketch *sketch, const es_table_point *loop, size_t count) {
     es_sketch_move(sketch, loop[0].vertex.at);
     for (size_t i = 1; i < count; i++) {
         sketch->line = loop[i].line;
@@ -109,42 +84,92 @@ static void draw_loop(es_sketch *sketch, const es_table_point *loop, size_t coun
         }
         es_sketch_edge(sketch, loop[i].vertex.at, loop[i - 1].vertex.bulge);
     }
-    if (loop[count - 1].vertex.bulge != 0 && !is_closed(loop, loop + count - 1)) {
-        es_sketch_edge(sketch, loop[0].vertex.at, loop[count - 1].vertex.bulge);
-    }
-    es_sketch_close(sketch, 1e-9);
 }
 
-/* Some programs begin with the number of points and a second figure, such as the dimension. */
-static void check_first_point(es_sketch *sketch, const es_table_point *points, size_t count) {
-    es_point first = points[0].vertex.at;
-    if (first.x + 1 != (double)count || first.y != floor(first.y) || count < 4) {
+/* A loop is closed for the user, unless the file says that it is open. */
+static void draw_loop(es_sketch *sketch, const es_table_point *loop, size_t count, habits file) {
+    const es_table_point *last = loop + count - 1;
+    bool is_repeated = es_table_is_closed(loop, last);
+    if (!file.has_ids && !is_repeated) {
+        check_gaps(sketch, loop, count);
+    }
+    sketch->line = loop[0].line;
+    if (count < 2) {
+        es_sketch_fail(sketch, "the loop that starts here has only one point%s",
+                       file.has_ids ? ": is its id written alike in each of its rows?" : "");
+    }
+    sketch->traits = (es_piece_traits){.layers = {loop->layer, loop->layer}};
+    draw_points(sketch, loop, count);
+    if (!es_sketch_ok(sketch)) {
         return;
     }
-    double longest = 0;
-    for (size_t i = 2; i < count; i++) {
-        longest = fmax(longest, step_before(points + i));
-    }
-    if (step_before(points + 1) > 2 * longest) {
-        sketch->line = points[0].line;
-        es_sketch_fail(sketch, "this row may be a count of the points, and not a point: remove it, "
-                               "or repeat it at the end if it is a point");
+    es_piece *piece = es_sketch_last(sketch);
+    bool is_free = !is_repeated && loop->closure != ES_STATED_CLOSED && last->vertex.bulge == 0;
+    bool runs_one_way =
+        is_free && es_vertices_advance(es_sketch_vertices(sketch, piece), piece->count);
+    bool is_stated_open = !is_repeated && loop->closure == ES_STATED_OPEN;
+    if (piece->count > 1 &&
+        (is_stated_open || (runs_one_way && loop->closure == ES_CALLED_CRACK))) {
+        piece->kind = ES_PIECE_PATH;
+        piece->traits.is_crack = is_stated_open;
+    } else if (is_free && count == 2 && loop->vertex.bulge == 0) {
+        piece->kind = ES_PIECE_OPEN;
+    } else {
+        piece->traits.may_be_open = is_free;
+        piece->traits.is_doubtful = runs_one_way && (file.speaks_of_cracks || file.closes_loops);
+        if (last->vertex.bulge != 0 && !is_repeated) {
+            es_sketch_edge(sketch, loop[0].vertex.at, last->vertex.bulge);
+        }
+        es_sketch_close(sketch, 1e-9);
     }
 }
 
-void es_table_draw_loops(es_sketch *sketch, es_table_point *points, size_t count, bool has_ids) {
+/* Pairs of points between gaps, as gnuplot draws segments. Two pairs that run round are a box. */
+static bool lists_segments(const es_table_point *points, size_t count) {
+    for (size_t i = 1; i < count; i++) {
+        if ((points[i].before != ES_NO_BREAK) != (i % 2 == 0)) {
+            return false;
+        }
+    }
+    return count % 2 == 0 &&
+           (count > 4 ||
+            (count == 4 && es_point_dot(es_step(points[0].vertex.at, points[1].vertex.at),
+                                        es_step(points[2].vertex.at, points[3].vertex.at)) > 0));
+}
+
+/* Where the loop that starts at `first` ends. */
+static size_t end_of_loop(const es_table_point *points, size_t first, size_t count,
+                          bool parts_at_gaps) {
+    for (size_t next = first + 1; next < count; next++) {
+        const es_table_point *point = points + next;
+        bool has_more = next + 2 < count && point[2].id == point->id &&
+                        step_before(point + 1) > 0 && (step_before(point) > 0 || next + 3 < count);
+        if (point->id != point[-1].id || point->before == ES_AFTER_COUNT ||
+            (point->before == ES_AFTER_RESTART && !es_table_is_closed(points + first, point)) ||
+            (point->before && parts_at_gaps && next > first + 1) ||
+            ((point->before || has_more) && es_table_is_closed(points + first, point - 1))) {
+            return next;
+        }
+    }
+    return count;
+}
+
+void es_table_draw_loops(es_sketch *sketch, es_table_point *points, size_t count, bool has_ids,
+                         bool speaks_of_cracks) {
+    if (count == 0) {
+        return;
+    }
     if (has_ids) {
         group_by_id(points, count);
     }
-    size_t first = has_ids ? 0 : unfold_aerofoil(points, count);
-    check_first_point(sketch, points, count);
-    for (size_t next = first + 1; next <= count && es_sketch_ok(sketch); next++) {
-        const es_table_point *point = points + next;
-        if (next == count || point->id != point[-1].id ||
-            (point->before == ES_AFTER_RESTART && !is_closed(points + first, point)) ||
-            (point->before && is_closed(points + first, point - 1))) {
-            draw_loop(sketch, points + first, next - first, has_ids);
-            first = next;
-        }
+    habits file = {has_ids, speaks_of_cracks, false};
+    bool parts_at_gaps = !has_ids && lists_segments(points, count);
+    for (size_t first = 0, end; first < count; first = end) {
+        end = end_of_loop(points, first, count, parts_at_gaps);
+        file.closes_loops |= es_table_is_closed(points + first, points + end - 1);
+    }
+    for (size_t first = 0, end; first < count && es_sketch_ok(sketch); first = end) {
+        end = end_of_loop(points, first, count, parts_at_gaps);
+        draw_loop(sketch, points + first, end - first, file);
     }
 }

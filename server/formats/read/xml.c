@@ -69,7 +69,8 @@ static void start_element(void *user, const xmlChar *name, const xmlChar *prefix
     add_string(&xml->pool, name, is_svg(prefix, uri) ? strlen((const char *)name) : 0);
     for (int i = 0; i < attribute_count - defaulted_count; i++) {
         const xmlChar **attribute = attributes + 5 * i; /* name, prefix, URI, value, its end */
-        if (!attribute[1] || strcmp((const char *)attribute[0], "href") == 0) {
+        if (!attribute[1] ||
+            es_span_among(es_span_of((const char *)attribute[0]), "href label groupmode")) {
             add_string(&xml->pool, attribute[0], strlen((const char *)attribute[0]));
             add_string(&xml->pool, attribute[3], (size_t)(attribute[4] - attribute[3]));
         }
@@ -103,14 +104,11 @@ static void end_element(void *user, const xmlChar *name, const xmlChar *prefix,
     }
 }
 
-static void check_style_sheet(void *user, const xmlChar *text, int length) {
+static void keep_style_sheet(void *user, const xmlChar *text, int length) {
     parser *state = user;
     if (es_sketch_ok(state->sketch) && state->depth > 0 &&
-        strcmp(es_xml_name(state->xml, element_at(state->xml, state->open)), "style") == 0 &&
-        (memmem(text, (size_t)length, "display", 7) ||
-         memmem(text, (size_t)length, "transform", 9))) {
-        note_line(state);
-        es_sketch_skip(state->sketch, "a style sheet that may hide or move shapes");
+        strcmp(es_xml_name(state->xml, element_at(state->xml, state->open)), "style") == 0) {
+        es_bytes_add(&state->xml->style_sheets, text, (size_t)length);
     }
 }
 
@@ -182,8 +180,8 @@ bool es_xml_parse(es_sketch *sketch, const char *text, es_xml *xml) {
     xmlSAXHandler handler = {.initialized = XML_SAX2_MAGIC,
                              .startElementNs = start_element,
                              .endElementNs = end_element,
-                             .characters = check_style_sheet,
-                             .cdataBlock = check_style_sheet,
+                             .characters = keep_style_sheet,
+                             .cdataBlock = keep_style_sheet,
                              .getEntity = get_entity};
     state.context = libxml.xmlCreatePushParserCtxt(&handler, &state, NULL, 0, NULL);
     if (!state.context) {
@@ -218,4 +216,14 @@ const char *es_xml_attribute(const es_xml *xml, const es_xml_element *element, c
         }
     }
     return NULL;
+}
+
+es_span es_xml_value(const es_xml *xml, const es_xml_element *element, const char *name) {
+    const char *text = es_xml_attribute(xml, element, name);
+    return es_span_of(text ? text : "");
+}
+
+size_t es_xml_size(const es_xml *xml, const es_xml_element *element) {
+    bool is_last = (const char *)(element + 1) == xml->elements.data + xml->elements.size;
+    return (is_last ? xml->pool.size : element[1].text) - element->text;
 }

@@ -7,7 +7,7 @@ test('writers', formats_python, args: [files('test_writers.py'), write_arrays],
   suite: 'formats', protocol: 'tap', env: formats_env, timeout: 120)
 test('large results', formats_python, args: [files('test_large.py'), write_arrays],
   suite: ['formats', 'heavy'], protocol: 'tap', env: formats_env, timeout: 400)
-foreach name : ['tables', 'drawings']
+foreach name : ['tables', 'lists', 'gmsh', 'dxf', 'svg', 'saved_files']
   test(name, formats_python, args: [files('test_@0@.py'.format(name)), elascat],
     suite: 'formats', protocol: 'tap', env: formats_env, timeout: 180)
 endforeach

@@ -17,23 +17,38 @@ def read(content, *options):
     return json.loads(done.stdout)
 
 
-def shapes(content, *warnings):
-    """The shapes, given that the warnings have these words and that there are no others."""
-    reply = read(content)
+def checked(content, *warnings, layers=None):
+    """The reply, given that the warnings have these words and that there are no others."""
+    reply = read(content, *(["--layers", layers] if layers else []))
     assert len(reply["warnings"]) == len(warnings), (content[:300], reply["warnings"])
     for words in warnings:
         assert any(words in warning for warning in reply["warnings"]), reply["warnings"]
+    return reply
+
+
+def shapes(content, *warnings, layers=None):
+    reply = checked(content, *warnings, layers=layers)
+    assert reply["paths"] == [], (content[:300], reply["paths"])
     return reply["shapes"]
 
 
-def refused(content, *words):
-    done = run(content)
+def both(content, *warnings, layers=None):
+    reply = checked(content, *warnings, layers=layers)
+    return reply["shapes"], reply["paths"]
+
+
+def refused(content, *words, layers=None):
+    done = run(content, *(["--layers", layers] if layers else []))
     assert done.returncode == 2 and all(word in done.stderr.decode() for word in words), (content[:300], done)
 
 
 def polygon(points, bulges=None):
     shape = {"type": "polygon", "vertices": [list(point) for point in points]}
     return dict(shape, bulges=bulges) if bulges else shape
+
+
+def polyline(points, bulges=None):
+    return dict(polygon(points, bulges), type="polyline")
 
 
 def circle(x, y, radius):
@@ -57,5 +72,11 @@ def trace(shape, steps=8):
 
 
 def area(shape):
+    if shape["type"] != "polygon":
+        return np.pi * np.prod(shape.get("semi_axes") or [shape["radius"]] * 2)
     points = trace(shape, 4000)
     return (points.conj() * np.roll(points, -1)).imag.sum() / 2
+
+
+def assert_areas(got, want, tolerance=1e-6):
+    np.testing.assert_allclose(sorted(abs(area(shape)) for shape in got), sorted(want), rtol=tolerance)

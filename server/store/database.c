@@ -170,6 +170,13 @@ bool es_db_one(es_db *db, sqlite3_stmt *statement) {
     return db->status == ES_STORE_OK;
 }
 
+int64_t es_db_read_number(es_db *db, const char *text) {
+    sqlite3_stmt *row = es_db_query(db, text, "");
+    int64_t number = es_db_one(db, row) ? sqlite3_column_int64(row, 0) : 0;
+    sqlite3_reset(row);
+    return number;
+}
+
 int es_db_run(es_db *db, sqlite3_stmt *statement) {
     es_db_next(db, statement);
     return db->status == ES_STORE_OK ? sqlite3_changes(db->handle) : 0;

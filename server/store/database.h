@@ -85,6 +85,9 @@ bool es_db_next(es_db *db, sqlite3_stmt *statement);
 /* Like es_db_next, but no row is ES_STORE_MISSING. */
 bool es_db_one(es_db *db, sqlite3_stmt *statement);
 
+/* The one number that a query gives. */
+int64_t es_db_read_number(es_db *db, const char *text);
+
 /* Runs a statement that gives no rows. Returns how many it changed. */
 int es_db_run(es_db *db, sqlite3_stmt *statement);
 

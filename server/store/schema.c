@@ -85,13 +85,6 @@ static const char *const migrations[] = {
 
 enum { VERSION = sizeof migrations / sizeof *migrations };
 
-static int read_number(es_db *db, const char *query) {
-    sqlite3_stmt *statement = es_db_query(db, query, "");
-    int number = es_db_one(db, statement) ? sqlite3_column_int(statement, 0) : 0;
-    sqlite3_reset(statement);
-    return number;
-}
-
 static es_store_status refuse(es_db *db, es_store_status status) {
     /* Closing would otherwise move a log that was left behind into the database. */
     (void)sqlite3_db_config(db->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
@@ -99,9 +92,9 @@ static es_store_status refuse(es_db *db, es_store_status status) {
 }
 
 es_store_status es_db_migrate(es_db *db, const char *path) {
-    int version = read_number(db, "PRAGMA user_version");
-    int application = read_number(db, "PRAGMA application_id");
-    int tables = read_number(db, "SELECT count(*) FROM sqlite_schema");
+    int version = (int)es_db_read_number(db, "PRAGMA user_version");
+    int application = (int)es_db_read_number(db, "PRAGMA application_id");
+    int tables = (int)es_db_read_number(db, "SELECT count(*) FROM sqlite_schema");
     if (db->status != ES_STORE_OK) {
         return db->status;
     }

@@ -24,9 +24,9 @@ static wint_t fold_letter(wint_t letter) {
 static void fold(sqlite3_context *context, int count, sqlite3_value **values) {
     (void)count;
     const uint16_t *text = sqlite3_value_text16(values[0]);
-    int bytes = sqlite3_value_bytes16(values[0]);
+    int bytes = text ? sqlite3_value_bytes16(values[0]) : 0;
     uint16_t *folded = malloc((size_t)bytes + 2);
-    if (!folded || (!text && bytes > 0)) {
+    if (!folded || (!text && sqlite3_value_bytes(values[0]) > 0)) {
         free(folded);
         sqlite3_result_error_nomem(context);
         return;

@@ -49,13 +49,6 @@ static bool may_let_go_of_reserve(es_store *store) {
     return !is_full(store) && es_microseconds_now() >= store->roomy_from;
 }
 
-static int64_t read_count(es_db *db, const char *pragma) {
-    sqlite3_stmt *row = es_db_query(db, pragma, "");
-    int64_t count = es_db_one(db, row) ? sqlite3_column_int64(row, 0) : 0;
-    sqlite3_reset(row);
-    return count;
-}
-
 /* Has the database own the blocks up to `size`. A checkpoint gives up those beyond its end. */
 static bool own_blocks(es_store *store, int64_t size) {
     struct stat file;
@@ -119,7 +112,7 @@ void es_db_checkpoint(es_store *store, bool shrink) {
 
 /* New bytes go to the log, and then to the database. */
 static bool fits(es_store *store, size_t growth) {
-    int64_t size = read_count(&store->writer, "PRAGMA page_count") * ES_DB_PAGE_BYTES;
+    int64_t size = es_db_read_number(&store->writer, "PRAGMA page_count") * ES_DB_PAGE_BYTES;
     return has_free(store, 2 * (uint64_t)growth + MARGIN_BYTES) &&
            own_blocks(store, size + (int64_t)(growth + growth / 64) + SLACK_BYTES);
 }
@@ -257,7 +250,7 @@ static bool delete_garbage(es_store *store, bool cramped) {
 }
 
 static int64_t count_free_pages(es_db *db) {
-    return read_count(db, "PRAGMA freelist_count");
+    return es_db_read_number(db, "PRAGMA freelist_count");
 }
 
 /* Moves pages from the file's end into the holes. Each passes through the log, so on a full disk

@@ -4,6 +4,9 @@
 #include "cli/cli.h"
 #include "cli/files.h"
 #include "cli/terminal.h"
+#include "study/request.h"
+#include "work/digest.h"
+#include "work/report.h"
 
 #include <errno.h>
 #include <getopt.h>
@@ -20,13 +23,15 @@ enum { MAX_THREADS = 4096, RESULT_IN_MEMORY_BYTES = 64 << 20 };
 static const char usage[] =
     "Usage: elascat solve JOB.json [-o RESULT] [OPTIONS]\n\n"
     "Runs one job with no daemon. JOB.json may be - for standard input.\n\n"
-    "  -o, --output FILE     write .json, .npz, .mat, .csv, .vtu or .png, by the extension\n"
+    "  -o, --output FILE     write .json, .npz, .mat, .csv, .vtu, .png or .gif, by its extension\n"
     "                        (default: JSON on standard output)\n"
+    "      --format NAME     one of those whatever the extension, or arim or brain\n"
     "      --threads N       cores to use (default: all)\n"
     "      --arrays A,B      write only these arrays\n"
     "      --member I        only this value of a sweep, from 0, with its boundary arrays\n"
-    "      --wave I          csv, vtu, png: this wave, from 0\n"
-    "      --component NAME  png: magnitude, ux, uy, sxx, syy or sxy\n"
+    "      --wave I          csv, vtu, png, gif: this wave, from 0\n"
+    "      --frame I         vtu, png: this time of a pulse, from 0\n"
+    "      --component NAME  png, gif: magnitude, ux, uy, uz, sxx, syy, sxy, sxz or syz\n"
     "      --part NAME       png: real, imag or abs\n"
     "      --model FILE      the model of a job that gives a solver_id\n"
     "      --events          report progress, and then a record, as JSON lines on standard error\n"
@@ -37,12 +42,17 @@ static const char usage[] =
     "Exit status: 0 done, 1 failed, 2 bad usage or input.\n";
 
 typedef struct {
-    const char *job_path, *output, *model_path, *folder, *members;
+    const char *job_path, *output, *model_path, *folder, *members, *format;
     int threads;
     bool help, events;
     es_job_stats stats;
     es_writer_options writer;
     char scratch[PATH_MAX];
+
+    /* For the provenance. The texts are kept only if they are short enough to quote. */
+    es_provenance origin;
+    char *request;
+    char digest[2 * SHA256_DIGEST_SIZE + 1];
 } settings;
 
 static bool misuse(es_problem *problem, const char *cause, const char *text) {
@@ -64,12 +74,12 @@ static bool read_options(int argc, char **argv, settings *set, es_problem *probl
     const char **const texts[] = {&set->output,        &threads,          &set->writer.arrays,
                                   &set->writer.member, &set->writer.wave, &set->writer.component,
                                   &set->writer.part,   &set->model_path,  &set->folder,
-                                  &set->members};
+                                  &set->members,       &set->format,      &set->writer.frame};
     static const struct option known[] = {
         {"output", 1, NULL, 1},   {"threads", 1, NULL, 2},  {"arrays", 1, NULL, 3},
         {"member", 1, NULL, 4},   {"wave", 1, NULL, 5},     {"component", 1, NULL, 6},
         {"part", 1, NULL, 7},     {"model", 1, NULL, 8},    {"parts", 1, NULL, 9},
-        {"members", 1, NULL, 10}, {"events", 0, NULL, 'e'}, {"help", 0, NULL, 'h'},
+        {"members", 1, NULL, 10}, {"format", 1, NULL, 11}, {"frame", 1, NULL, 12}, {"events", 0, NULL, 'e'}, {"help", 0, NULL, 'h'},
         {NULL, 0, NULL, 0}};
     for (int option = 0; (option = getopt_long(argc, argv, ":o:h", known, NULL)) != -1;) {
         if (option == '?' || option == ':') {
@@ -110,10 +120,15 @@ static bool choose_format(settings *set, es_problem *problem) {
              : folder && *folder ? folder
                                  : "/tmp");
     set->writer.scratch_folder = set->output ? dirname(set->scratch) : set->scratch;
+    es_error error;
+    if (set->format) {
+        return es_format_find(set->format, &set->writer.format, &error) == ES_OK ||
+               misuse(problem, error.message, "");
+    }
     const char *dot = set->output ? strrchr(set->output, '.') : ".json";
     return (dot && es_format_find(dot + 1, &set->writer.format, NULL) == ES_OK) ||
-           misuse(problem,
-                  "the output must end in .json, .npz, .mat, .csv, .vtu or .png: ", set->output);
+           misuse(problem, "the output must end in .json, .npz, .mat, .csv, .vtu, .png or .gif: ",
+                  set->output);
 }
 
 typedef struct {
@@ -136,7 +151,35 @@ static bool refuse_read(const char *path, es_problem *problem) {
                           strerror(errno));
 }
 
-static bool load_job(const settings *set, es_job **job, es_problem *problem) {
+static bool keep_request(settings *set, const char *bytes, size_t size, const model_file *model,
+                         es_problem *problem) {
+    if (size + model->size > ES_LARGEST_QUOTED_REQUEST) {
+        es_digest_hex(bytes, size, set->digest);
+        set->origin.digest = set->digest;
+        return true;
+    }
+    set->request = malloc(size + model->size + 1);
+    if (!set->request) {
+        return es_problem_no_memory(problem);
+    }
+    char *model_text = mempcpy(set->request, bytes, size);
+    set->origin.request = (es_request){set->request, size, NULL, model->size};
+    if (model->text) {
+        set->origin.request.model = memcpy(model_text, model->text, model->size);
+    }
+    return true;
+}
+
+static char *make_provenance(void *user) {
+    settings *set = user;
+    es_problem unused;
+    set->origin.warnings = es_warnings_json(&set->stats.warnings);
+    char *text = es_provenance_text(&set->origin, &unused);
+    json_decref(set->origin.warnings);
+    return text;
+}
+
+static bool load_job(settings *set, es_job **job, es_problem *problem) {
     model_file model = {0};
     if (set->model_path) {
         model.text = es_file_read(set->model_path, 4 * (size_t)ES_MAX_JOB_BYTES, &model.size);
@@ -147,8 +190,10 @@ static bool load_job(const settings *set, es_job **job, es_problem *problem) {
     const es_model_lookup lookup = {.user = &model, .find = hand_over_model};
     size_t size = 0;
     char *bytes = es_file_read(set->job_path, ES_MAX_JOB_BYTES, &size);
-    bool loaded = bytes ? es_job_parse(bytes, size, set->model_path ? &lookup : NULL, job, problem)
-                        : refuse_read(set->job_path, problem);
+    bool loaded =
+        bytes ? keep_request(set, bytes, size, &model, problem) &&
+                    es_job_parse(bytes, size, set->model_path ? &lookup : NULL, job, problem)
+              : refuse_read(set->job_path, problem);
     free(bytes);
     free(model.text);
     /* A pulse drops the model's frequency, and so changes its id. */
@@ -256,6 +301,11 @@ static bool solve(settings *set, const es_job *job, es_problem *problem) {
         return (!set->members || choose_members(set->members, true, &batch, problem)) &&
                run_batch(set, &batch, problem);
     }
+    set->origin.version = es_version();
+    set->origin.solver_id = info->solver_id;
+    set->origin.member = set->writer.member;
+    set->writer.provenance.make = make_provenance;
+    set->writer.provenance.user = set;
     es_job *member = NULL;
     if (set->writer.member && info->is_sweep && !info->is_pulse) {
         if (!choose_members(set->writer.member, false, &batch, problem) ||
@@ -271,6 +321,8 @@ static bool solve(settings *set, const es_job *job, es_problem *problem) {
     bool done = es_job_check(batch.job, NULL, &estimate, problem) &&
                 choose_lanes(&estimate, &batch, problem) &&
                 run_and_write(set, &batch, &estimate, problem);
+    set->writer.setup = NULL;
+    es_job_destroy(described);
     es_job_destroy(member);
     return done;
 }
@@ -293,6 +345,7 @@ int es_cli_solve(int argc, char **argv) {
         es_print_record(job, &set.stats, done ? NULL : &problem);
     }
     es_job_destroy(job);
+    free(set.request);
     es_stop_if_asked();
     if (done) {
         return ES_EXIT_DONE;

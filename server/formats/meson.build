@@ -4,7 +4,8 @@ formats_deps = [cc.find_library('dl', required: false)]
 formats_args = []
 formats_loaded_files = []
 objdump = find_program('objdump')
-foreach name, package : {'archive': 'libarchive', 'matio': 'matio', 'cairo': 'cairo', 'xml2': 'libxml-2.0'}
+foreach name, package : {'archive': 'libarchive', 'matio': 'matio', 'cairo': 'cairo', 'gif': 'libgif',
+  'xml2': 'libxml-2.0'}
   found = dependency(package, include_type: 'system')
   file = found.get_variable(pkgconfig: 'libdir') / 'lib@0@.so'.format(name)
   soname = run_command(objdump, '-p', file, check: true).stdout().split('SONAME')[1].split()[0]
@@ -19,6 +20,7 @@ server_sources += files('write/mat_large.c')
 server_deps += declare_dependency(dependencies: formats_deps, compile_args: formats_args)
 
 server_sources += files('array_table.c', 'buffer.c', 'library.c', 'number.c', 'problem.c', 'text.c',
+  'write/arim.c', 'write/brain.c', 'write/gif.c', 'write/picture.c',
   'write/colours.c', 'write/csv.c', 'write/figure.c', 'write/json.c', 'write/mat.c',
   'write/npz.c', 'write/png.c', 'write/raster.c', 'write/result.c',
   'write/regions.c', 'write/vtu.c', 'write/writer.c')

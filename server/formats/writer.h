@@ -11,13 +11,30 @@ typedef enum {
     ES_FORMAT_MAT,
     ES_FORMAT_CSV,
     ES_FORMAT_VTU,
-    ES_FORMAT_PNG
+    ES_FORMAT_PNG,
+    ES_FORMAT_GIF,
+    ES_FORMAT_ARIM,
+    ES_FORMAT_BRAIN,
+    ES_FORMAT_COUNT
 } es_format;
 
-/* Finds a format by its name, which is also its extension ("npz"), in any letter case. */
+/* Finds a format by its name, in any letter case. That is its extension too, but for arim and
+ * brain. */
 es_status es_format_find(const char *name, es_format *format, es_error *error);
+const char *es_format_name(es_format format);
 const char *es_format_extension(es_format format);
 const char *es_format_content_type(es_format format);
+
+/* What a job was asked, as far as its arrays do not say. */
+typedef struct {
+    const es_model *model;
+    size_t wave_count;
+    const es_wave *waves;
+    bool sweeps_only_frequency;
+    double pulse_frequency;
+} es_setup;
+
+bool es_format_needs_setup(es_format format);
 
 /* Start from all zeros. Each choice is the text that the user gave, or NULL. */
 typedef struct {
@@ -26,9 +43,17 @@ typedef struct {
     /* An index along the sweep's axis, which then goes. A source is a sweep if it has an array
      * sweep_values, and all its arrays then have that axis first. */
     const char *member;
-    const char *wave;      /* csv, vtu, png: an index along the waves' axis */
-    const char *component; /* png: magnitude, ux, uy, sxx, syy, sxy */
+    const char *wave;      /* csv, vtu, png, gif: an index along the waves' axis */
+    const char *frame;     /* vtu, png: an index along a pulse's times */
+    const char *component; /* png, gif: magnitude, or one of grid_u's or grid_stress's */
     const char *part;      /* png: real, imag, abs */
+    const es_setup *setup; /* if the format needs it; used only by es_writer_open */
+    /* `make` may be NULL. It gives a JSON object in ASCII for the writer to free, or NULL if it
+     * fails. It is called by es_writer_open. */
+    struct {
+        char *(*make)(void *user);
+        void *user;
+    } provenance;
     /* A folder with room for a whole result, since a mat file cannot be made in order. The file
      * has no name there. NULL means $TMPDIR or /tmp. */
     const char *scratch_folder;
@@ -52,6 +77,9 @@ es_status es_writer_read(es_writer *writer, void *buffer, size_t capacity, size_
 /* The file's size, or 0 if that is not known. npz knows it at once, and mat after the first read.
  */
 uint64_t es_writer_size(const es_writer *writer);
+
+/* What the first read holds at once, if the format knows better than the arrays' sizes tell. */
+size_t es_writer_working_bytes(const es_writer *writer);
 
 /* Whether the file is made on disk. Any other has the same bytes each time that it is made. */
 bool es_writer_uses_disk(const es_writer *writer);

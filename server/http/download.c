@@ -1,5 +1,6 @@
 #include "http/download.h"
 
+#include "http/origin.h"
 #include "work/clock.h"
 #include "work/log.h"
 
@@ -142,6 +143,7 @@ static void free_download(void *user) {
     vacate(file);
     pthread_mutex_unlock(&file->all->lock);
     es_stored_close(file->stored);
+    es_origin_free(file->options.provenance.user);
     free(file);
 }
 
@@ -152,6 +154,7 @@ struct MHD_Response *es_download_response(es_exchange *exchange, es_stored *stor
     if (!file) {
         es_writer_close(writer);
         es_stored_close(stored);
+        es_origin_free(options->provenance.user);
         return NULL;
     }
     *file = (es_download){.exchange = exchange,

@@ -12,9 +12,9 @@
 
 void es_downloads_init(es_downloads *downloads, size_t memory_bytes);
 
-/* Takes over `stored`, and `writer`, which was opened on it with `options`. What the options point
- * to must last as long as the exchange. Sends `size` bytes, or MHD_SIZE_UNKNOWN, from `start` on.
- * NULL if memory is short. */
+/* Takes over `stored`, and `writer`, which was opened on it with `options`, and their origin. All
+ * else that they point to must last as long as the exchange. Sends `size` bytes, or
+ * MHD_SIZE_UNKNOWN, from `start` on. NULL if memory is short. */
 struct MHD_Response *es_download_response(es_exchange *exchange, es_stored *stored,
                                           es_writer *writer, const es_writer_options *options,
                                           uint64_t start, uint64_t size);

@@ -1,5 +1,6 @@
 /* The routes that submit, show, label, cancel and delete jobs. */
 #include "http/exchange.h"
+#include "http/origin.h"
 #include "work/clock.h"
 #include "work/report.h"
 
@@ -159,7 +160,10 @@ void es_post_estimate(es_exchange *exchange) {
 void es_get_request(es_exchange *exchange) {
     es_record record;
     es_progress progress;
-    if (es_find_job(exchange, &record, &progress)) {
+    if (es_argument(exchange, "member")) {
+        exchange->step = es_send_member_request;
+        exchange->weight = ES_CHECK;
+    } else if (es_find_job(exchange, &record, &progress)) {
         es_reply_stored_text(exchange, ES_TEXT_OF_REQUEST, record.key, NULL, "");
         es_record_release(&record);
     }

@@ -1,12 +1,13 @@
 /* The route that gives a result, as a file in the format asked for. */
 #include "http/download.h"
+#include "http/origin.h"
 
 #include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { LONGEST_NAME_PART = 60, FILE_NAME_SIZE = 8 * (LONGEST_NAME_PART + 8) };
+enum { LONGEST_NAME_PART = 60, FILE_NAME_SIZE = 10 * (LONGEST_NAME_PART + 8) };
 
 /* A sweep's member has a result of its own. Any other choice of member is the writer's to judge. */
 static es_store_status open_stored(es_store *store, const es_record *record,
@@ -43,6 +44,9 @@ static bool is_streamed(es_format format) {
 /* What the first read holds: a picture, or the largest array unless that is taken in chunks. */
 static size_t working_bytes(const es_array_source *source, const es_writer *writer) {
     enum { PICTURE_BYTES = 16 << 20, LARGEST_WHOLE_BYTES = 64 << 20, CHUNK_BYTES = 2 << 20 };
+    if (es_writer_working_bytes(writer) > 0) {
+        return CHUNK_BYTES + es_writer_working_bytes(writer);
+    }
     size_t largest = 0;
     for (size_t i = 0; i < source->count; i++) {
         size_t bytes = es_array_length(&source->arrays[i]) * es_dtype_size(source->arrays[i].dtype);
@@ -96,8 +100,11 @@ static void name_file(es_exchange *exchange, const es_record *record,
     add_to_name(name, "member", es_argument(exchange, "member"));
     add_to_name(name, "", options->arrays);
     add_to_name(name, "wave", options->wave);
+    add_to_name(name, "frame", options->frame);
     add_to_name(name, "", options->component);
     add_to_name(name, "", options->part);
+    add_to_name(name, "",
+                es_format_needs_setup(options->format) ? es_format_name(options->format) : NULL);
     const char *type = es_format_content_type(options->format);
     bool is_shown = options->format == ES_FORMAT_JSON || strncmp(type, "image/", 6) == 0;
     (void)snprintf(header, sizeof header, "%s; filename=\"%s.%s\"",
@@ -109,9 +116,13 @@ static void name_file(es_exchange *exchange, const es_record *record,
 static void make_file_etag(es_exchange *exchange, const es_record *record,
                            const es_writer_options *options, bool is_weak,
                            char etag[ES_ETAG_SIZE]) {
-    const char *const choices[] = {es_argument(exchange, "member"), options->arrays, options->wave,
-                                   options->component, options->part};
-    char text[256];
+    const char *const choices[] = {es_argument(exchange, "member"),
+                                   options->arrays,
+                                   options->wave,
+                                   options->frame,
+                                   options->component,
+                                   options->part};
+    char text[384];
     (void)snprintf(text, sizeof text, "%s %s %d", es_version(), record->id, (int)options->format);
     for (size_t i = 0; i < sizeof choices / sizeof *choices; i++) {
         es_make_etag(choices[i] ? choices[i] : "", false, text + strlen(text));
@@ -119,7 +130,7 @@ static void make_file_etag(es_exchange *exchange, const es_record *record,
     es_make_etag(text, is_weak, etag);
 }
 
-/* Takes over `stored` and `writer`. */
+/* Takes over `stored`, `writer` and the options' origin. */
 static void send_file(es_exchange *exchange, const es_record *record, es_stored *stored,
                       es_writer *writer, const es_writer_options *options) {
     char etag[ES_ETAG_SIZE];
@@ -139,6 +150,7 @@ static void send_file(es_exchange *exchange, const es_record *record, es_stored 
     if (exchange->status) {
         es_writer_close(writer);
         es_stored_close(stored);
+        es_origin_free(options->provenance.user);
         return;
     }
     uint64_t count = takes_ranges ? range.count : es_writer_size(writer);
@@ -163,6 +175,7 @@ static void send_download(es_exchange *exchange, const es_record *record, es_for
                                  .arrays = es_argument(exchange, "arrays"),
                                  .member = es_argument(exchange, "member"),
                                  .wave = es_argument(exchange, "wave"),
+                                 .frame = es_argument(exchange, "frame"),
                                  .component = es_argument(exchange, "component"),
                                  .part = es_argument(exchange, "part"),
                                  .scratch_folder = es_store_folder(store)};
@@ -170,12 +183,23 @@ static void send_download(es_exchange *exchange, const es_record *record, es_for
     es_writer *writer = NULL;
     es_problem problem;
     es_error error;
-    if (es_service_stored(open_stored(store, record, &options, &stored), &problem) &&
-        (es_writer_open(es_stored_source(stored), &options, &writer, &error) == ES_OK ||
-         explain(&error, &problem))) {
+    es_asked asked = {0};
+    es_setup setup;
+    options.setup = es_format_needs_setup(format) ? &setup : NULL;
+    bool opened = (es_origin_attach(exchange, record, options.member, &options) ||
+                   es_problem_no_memory(&problem)) &&
+                  (!options.setup ||
+                   es_asked_setup(exchange, record, options.member, &asked, &setup, &problem)) &&
+                  es_service_stored(open_stored(store, record, &options, &stored), &problem) &&
+                  (es_writer_open(es_stored_source(stored), &options, &writer, &error) == ES_OK ||
+                   explain(&error, &problem));
+    es_asked_release(exchange, &asked);
+    options.setup = NULL;
+    if (opened) {
         send_file(exchange, record, stored, writer, &options);
     } else {
         es_stored_close(stored);
+        es_origin_free(options.provenance.user);
         es_reply_problem(exchange, &problem);
     }
 }
@@ -211,6 +235,9 @@ void es_get_result(es_exchange *exchange) {
     es_format format = ES_FORMAT_JSON;
     if (read_format(exchange, &format)) {
         exchange->step = send_result;
-        exchange->weight = is_streamed(format) || exchange->is_head ? ES_LIGHT : ES_EXPORT;
+        exchange->weight =
+            is_streamed(format) || (exchange->is_head && !es_format_needs_setup(format))
+                ? ES_LIGHT
+                : ES_EXPORT;
     }
 }

@@ -38,6 +38,9 @@ typedef struct {
 bool es_read_model(const es_node *node, bool stored, es_job_model *model);
 void es_job_model_free(es_job_model *model);
 
+/* Puts a stored model into a job's tree, as if it had been sent. A pulse drops its frequency. */
+bool es_insert_model(json_t *tree, const char *text, size_t size, es_problem *problem);
+
 /* Checks one key of a model, or of a list there one item, however large the rest is. */
 bool es_check_model_part(const es_node *node, bool stored, const char *key, size_t item,
                          const char *item_key);

@@ -18,7 +18,17 @@ static bool read_solver_id(const es_node *node, char id[ES_SOLVER_ID_SIZE]) {
     return true;
 }
 
-/* Puts the stored model into the tree, as if it had been sent. */
+bool es_insert_model(json_t *tree, const char *text, size_t size, es_problem *problem) {
+    json_t *model = es_json_load(text, size, problem);
+    if (json_object_get(tree, "pulse")) {
+        json_object_del(model, "omega");
+        json_object_del(model, "omega_imag");
+        json_object_del(json_object_get(model, "mesh"), "omega");
+    }
+    return model &&
+           (json_object_set_new(tree, "model", model) == 0 || es_problem_no_memory(problem));
+}
+
 static bool fetch_model(const es_node *root, const es_model_lookup *lookup, es_job *job) {
     es_node id = es_node_member(root, "solver_id");
     if (!lookup || !lookup->find) {
@@ -30,19 +40,11 @@ static bool fetch_model(const es_node *root, const es_model_lookup *lookup, es_j
     if (!text) {
         return ES_REFUSE(&id, "no model with this solver_id has been sent: give the \"model\"");
     }
-    json_t *model = es_json_load(text, size, root->problem);
+    bool inserted = es_insert_model(root->json, text, size, root->problem);
     free(text);
-    if (!model) {
-        return root->problem->status != ES_PROBLEM_NO_MEMORY &&
-               ES_REFUSE(&id, "the stored model cannot be read: %s", root->problem->detail);
-    }
-    if (job->info.is_pulse) {
-        json_object_del(model, "omega");
-        json_object_del(model, "omega_imag");
-        json_object_del(json_object_get(model, "mesh"), "omega");
-    }
-    return json_object_set_new(root->json, "model", model) == 0 ||
-           es_problem_no_memory(root->problem);
+    return inserted ||
+           (root->problem->status != ES_PROBLEM_NO_MEMORY &&
+            ES_REFUSE(&id, "the stored model cannot be read: %s", root->problem->detail));
 }
 
 static bool check_frequency(const es_node *root, const es_job *job) {

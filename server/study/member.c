@@ -80,6 +80,23 @@ bool es_job_member(const es_job *job, size_t index, es_job **member, es_problem 
     return *member != NULL;
 }
 
+bool es_job_setup(const es_job *job, const char *value, es_job **held, es_setup *setup,
+                  es_problem *problem) {
+    /* A choice that is out of range is the writer's to refuse. */
+    size_t index = value ? strtoul(value, NULL, 10) % es_value_count(job) : 0;
+    if (!es_member_create(job, index * es_members_per_value(job), held, problem)) {
+        return false;
+    }
+    const char *path = job->sweep && job->sweep->axis_count == 1 ? job->sweep->axes[0].path : "";
+    *setup = (es_setup){.model = &(*held)->model.model,
+                        .wave_count = (*held)->waves.count,
+                        .waves = (*held)->waves.waves,
+                        .sweeps_only_frequency = strcmp(path, "/model/omega") == 0 ||
+                                                 strcmp(path, "/model/frequency") == 0,
+                        .pulse_frequency = job->pulse ? job->pulse->frequency : 0};
+    return true;
+}
+
 static double frequency_of(const es_job *job, size_t index) {
     return creal(job->pulse->terms[index % job->pulse->count].omega) / ES_TURN;
 }

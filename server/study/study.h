@@ -6,11 +6,17 @@
 #ifndef ES_STUDY_H
 #define ES_STUDY_H
 
+#include "formats/writer.h"
 #include "job/job.h"
 
 /* Member `index` as a plain job with its own solver_id. Its problems name the member. The caller
  * owns *member, and destroys it before `job`. */
 bool es_job_member(const es_job *job, size_t index, es_job **member, es_problem *problem);
+
+/* What the writers may need to know. `value` is the user's choice among a sweep's, or NULL. The
+ * setup borrows from the job and from *held, which the caller destroys first. */
+bool es_job_setup(const es_job *job, const char *value, es_job **held, es_setup *setup,
+                  es_problem *problem);
 
 /* Adds a member's stats to *total, which starts as zeros: times add up, sizes are the largest
  * member's, and a warning is kept once, with the first member that gave it. */

@@ -237,7 +237,9 @@ static void close_csv(es_export *job) {
     free(((csv_state *)job->state)->groups);
 }
 
-const es_backend es_csv_backend = {.extension = "csv",
+const es_backend es_csv_backend = {.name = "csv",
+                                   .extension = "csv",
+                                   .is_plain = true,
                                    .content_type = "text/csv; charset=utf-8",
                                    .takes_wave = true,
                                    .state_size = sizeof(csv_state),

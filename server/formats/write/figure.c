@@ -2,7 +2,6 @@
 
 #include "formats/library.h"
 #include "formats/problem.h"
-#include "formats/write/colours.h"
 
 #include <cairo.h>
 #include <math.h>
@@ -40,10 +39,9 @@ enum { LEAST_WIDTH = 640, FONT_SIZE = 15 };
 typedef struct {
     const es_raster *raster;
     es_colour_scale scale;
-    size_t width, height;
-    uint32_t *pixels;
+    es_canvas canvas;
     cairo_t *pen;
-    es_window nodes, bodies;
+    es_window nodes, owners, values;
 } figure;
 
 es_status es_figure_prepare(es_error *error) {
@@ -56,16 +54,17 @@ static void paint(figure *drawing, bool mark_regions) {
     const es_colour_scale *scale = &drawing->scale;
     size_t width = raster->size[0];
     size_t height = raster->size[1];
-    for (size_t i = 0; i < drawing->width * drawing->height; i++) {
-        drawing->pixels[i] = 0xFFFFFF;
+    for (size_t i = 0; i < drawing->canvas.width * drawing->canvas.height; i++) {
+        drawing->canvas.pixels[i] = 0xFFFFFF;
     }
     for (size_t y = 0; y < height; y++) {
-        uint32_t *row = drawing->pixels + (TOP + height - 1 - y) * drawing->width + LEFT;
+        uint32_t *row =
+            drawing->canvas.pixels + (TOP + height - 1 - y) * drawing->canvas.width + LEFT;
         const int32_t *regions = raster->regions + y * width;
         for (size_t x = 0; x < width; x++) {
-            bool is_edge = mark_regions && x > 0 && y > 0 &&
+            bool on_edge = mark_regions && x > 0 && y > 0 &&
                            (regions[x] != regions[x - 1] || regions[x] != (regions - width)[x]);
-            row[x] = is_edge ? 0 : es_colour_of(scale, raster->values[y * width + x]);
+            row[x] = on_edge ? 0 : es_colour_of(scale, raster->values[y * width + x]);
         }
         double value = scale->low + (scale->high - scale->low) * ((double)y + 0.5) / (double)height;
         for (size_t x = 0; x < BAR_WIDTH; x++) {
@@ -180,30 +179,84 @@ static void add_edge(cairo_t *pen, const double from[2], const double to[2]) {
     }
 }
 
-static void draw_outlines(es_result_view *result, figure *drawing) {
+/* Whether the outline from this node on is still an edge: where a later body cut it, it has no
+ * values. A result without them shows every outline whole. */
+static bool is_edge(es_result_view *result, figure *drawing, size_t node) {
+    const es_view *view = drawing->values.view;
+    return !view ||
+           !isnan(es_window_get(result, &drawing->values, node * view->component_count, 0));
+}
+
+static void draw_curves(es_result_view *result, figure *drawing, bool of_cracks) {
     cairo_t *pen = drawing->pen;
-    const size_t *size = drawing->raster->size;
-    cairo.cairo_rectangle(pen, LEFT, TOP, (double)size[0], (double)size[1]);
-    cairo.cairo_clip(pen);
-    size_t count = drawing->nodes.view->info.shape[0];
+    es_window_open(&drawing->nodes, es_view_of(result, of_cracks ? ES_CRACK_NODES : ES_NODES));
+    es_window_open(&drawing->owners,
+                   es_view_of(result, of_cracks ? ES_CRACK_NODE_CRACK : ES_NODE_BODY));
+    es_window_open(&drawing->values, of_cracks ? NULL : es_view_of(result, ES_BOUNDARY_T));
+    size_t count =
+        drawing->nodes.view && drawing->owners.view ? drawing->nodes.view->info.shape[0] : 0;
     for (size_t node = 0; node < count;) {
-        double body = es_window_get(result, &drawing->bodies, node, 0);
-        double first[2];
-        locate_node(result, drawing, node, first);
-        double last[2] = {first[0], first[1]};
-        while (++node < count && es_window_get(result, &drawing->bodies, node, 0) == body) {
+        double owner = es_window_get(result, &drawing->owners, node, 0);
+        size_t first = node;
+        double last[2];
+        locate_node(result, drawing, node, last);
+        for (bool goes_on = true; goes_on; node++) {
+            goes_on =
+                node + 1 < count && es_window_get(result, &drawing->owners, node + 1, 0) == owner;
             double at[2];
-            locate_node(result, drawing, node, at);
-            if (hypot(at[0] - last[0], at[1] - last[1]) > 1) {
-                add_edge(pen, last, at);
-                last[0] = at[0];
-                last[1] = at[1];
+            locate_node(result, drawing, goes_on ? node + 1 : of_cracks ? node : first, at);
+            bool shown = is_edge(result, drawing, node);
+            if (shown && goes_on && hypot(at[0] - last[0], at[1] - last[1]) <= 1) {
+                continue;
             }
+            if (shown) {
+                add_edge(pen, last, at);
+            }
+            last[0] = at[0];
+            last[1] = at[1];
         }
-        add_edge(pen, last, first);
         stroke_outline(pen);
     }
-    cairo.cairo_reset_clip(pen);
+}
+
+/* An interface shows where its own two layers meet, and not where a body has taken its place. */
+static void draw_interfaces(es_result_view *result, const figure *drawing, const es_view *tops) {
+    const es_raster *raster = drawing->raster;
+    size_t width = raster->size[0];
+    double height = (double)raster->size[1];
+    for (size_t layer = 0; layer < tops->info.shape[0]; layer++) {
+        double top = 0;
+        es_view_read(result, tops, layer, 1, &top);
+        double y = es_raster_place(raster, 1, top);
+        if (!(y >= 0 && y <= height)) {
+            continue;
+        }
+        const int32_t *below = raster->regions + (size_t)fmax(y - 1, 0) * width;
+        const int32_t *above = raster->regions + (size_t)fmin(y + 1, height - 1) * width;
+        for (size_t x = 0, start = 0; x <= width; x++) {
+            if (x < width && below[x] <= 0 && above[x] <= 0) {
+                continue;
+            }
+            if (x > start) {
+                add_edge(drawing->pen, (double[]){(double)start, height - y},
+                         (double[]){(double)x, height - y});
+            }
+            start = x + 1;
+        }
+    }
+    stroke_outline(drawing->pen);
+}
+
+static void draw_outlines(es_result_view *result, figure *drawing) {
+    const size_t *size = drawing->raster->size;
+    cairo.cairo_rectangle(drawing->pen, LEFT, TOP, (double)size[0], (double)size[1]);
+    cairo.cairo_clip(drawing->pen);
+    if (es_view_of(result, ES_LAYER_TOPS)) {
+        draw_interfaces(result, drawing, es_view_of(result, ES_LAYER_TOPS));
+    }
+    draw_curves(result, drawing, false);
+    draw_curves(result, drawing, true);
+    cairo.cairo_reset_clip(drawing->pen);
 }
 
 static cairo_status_t collect(void *out, const unsigned char *data, unsigned size) {
@@ -211,47 +264,50 @@ static cairo_status_t collect(void *out, const unsigned char *data, unsigned siz
     return CAIRO_STATUS_SUCCESS;
 }
 
-static cairo_status_t render(es_result_view *result, figure *drawing,
-                             const es_figure_labels *labels, es_bytes *out) {
-    es_window_open(&drawing->nodes, es_view_of(result, ES_NODES));
-    es_window_open(&drawing->bodies, es_view_of(result, ES_NODE_BODY));
-    bool has_nodes = drawing->raster->has_outlines;
-    paint(drawing, !has_nodes);
-    cairo_surface_t *surface = cairo.cairo_image_surface_create_for_data(
-        (unsigned char *)drawing->pixels, CAIRO_FORMAT_RGB24, (int)drawing->width,
-        (int)drawing->height, 4 * (int)drawing->width);
+static cairo_surface_t *wrap(const es_canvas *canvas) {
+    return cairo.cairo_image_surface_create_for_data((unsigned char *)canvas->pixels,
+                                                     CAIRO_FORMAT_RGB24, (int)canvas->width,
+                                                     (int)canvas->height, 4 * (int)canvas->width);
+}
+
+static es_status judge(cairo_status_t status, es_error *error) {
+    return status == CAIRO_STATUS_SUCCESS ? ES_OK
+                                          : ES_BROKEN(error, "the picture could not be drawn: %s",
+                                                      cairo.cairo_status_to_string(status));
+}
+
+es_status es_figure_draw(es_result_view *result, const es_raster *raster,
+                         const es_colour_scale *scale, const es_figure_labels *labels,
+                         es_canvas *canvas, es_error *error) {
+    size_t width = LEFT + raster->size[0] + BAR_GAP + BAR_WIDTH + RIGHT;
+    canvas->width = width < LEAST_WIDTH ? LEAST_WIDTH : width;
+    canvas->height = TOP + raster->size[1] + BOTTOM;
+    canvas->pixels = calloc(canvas->width * canvas->height, sizeof *canvas->pixels);
+    figure *drawing = calloc(1, sizeof *drawing);
+    if (!drawing || !canvas->pixels) {
+        free(drawing);
+        return ES_OUT_OF_MEMORY(error);
+    }
+    drawing->raster = raster;
+    drawing->scale = *scale;
+    drawing->canvas = *canvas;
+    paint(drawing, !raster->has_outlines);
+    cairo_surface_t *surface = wrap(canvas);
     drawing->pen = cairo.cairo_create(surface);
-    if (has_nodes) {
+    if (raster->has_outlines) {
         draw_outlines(result, drawing);
     }
     draw_frame(drawing, labels);
     cairo_status_t status = cairo.cairo_status(drawing->pen);
-    if (status == CAIRO_STATUS_SUCCESS) {
-        status = cairo.cairo_surface_write_to_png_stream(surface, collect, out);
-    }
     cairo.cairo_destroy(drawing->pen);
     cairo.cairo_surface_destroy(surface);
-    return status;
+    free(drawing);
+    return judge(status, error);
 }
 
-es_status es_figure_draw(es_result_view *result, const es_raster *raster,
-                         const es_figure_labels *labels, es_bytes *out, es_error *error) {
-    figure *drawing = calloc(1, sizeof *drawing);
-    if (!drawing) {
-        return ES_OUT_OF_MEMORY(error);
-    }
-    size_t width = LEFT + raster->size[0] + BAR_GAP + BAR_WIDTH + RIGHT;
-    drawing->raster = raster;
-    drawing->width = width < LEAST_WIDTH ? LEAST_WIDTH : width;
-    drawing->height = TOP + raster->size[1] + BOTTOM;
-    drawing->pixels = calloc(drawing->width * drawing->height, sizeof *drawing->pixels);
-    es_colour_scale_fit(&drawing->scale, raster->values, raster->size[0] * raster->size[1],
-                        labels->is_signed);
-    cairo_status_t status =
-        drawing->pixels ? render(result, drawing, labels, out) : CAIRO_STATUS_NO_MEMORY;
-    free(drawing->pixels);
-    free(drawing);
-    return status == CAIRO_STATUS_SUCCESS ? ES_OK
-                                          : ES_BROKEN(error, "the picture could not be drawn: %s",
-                                                      cairo.cairo_status_to_string(status));
+es_status es_canvas_write_png(const es_canvas *canvas, es_bytes *out, es_error *error) {
+    cairo_surface_t *surface = wrap(canvas);
+    cairo_status_t status = cairo.cairo_surface_write_to_png_stream(surface, collect, out);
+    cairo.cairo_surface_destroy(surface);
+    return judge(status, error);
 }

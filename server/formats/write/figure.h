@@ -3,6 +3,7 @@
 #define ES_FORMATS_FIGURE_H
 
 #include "formats/buffer.h"
+#include "formats/write/colours.h"
 #include "formats/write/raster.h"
 
 typedef struct {
@@ -12,8 +13,16 @@ typedef struct {
 
 es_status es_figure_prepare(es_error *error);
 
-/* Appends a PNG file to `out`. es_figure_prepare must have succeeded. */
+typedef struct {
+    size_t width, height;
+    uint32_t *pixels; /* 0xRRGGBB, from the top left */
+} es_canvas;
+
+/* es_figure_prepare must have succeeded. The caller frees canvas->pixels, even on failure. */
 es_status es_figure_draw(es_result_view *result, const es_raster *raster,
-                         const es_figure_labels *labels, es_bytes *out, es_error *error);
+                         const es_colour_scale *scale, const es_figure_labels *labels,
+                         es_canvas *canvas, es_error *error);
+
+es_status es_canvas_write_png(const es_canvas *canvas, es_bytes *out, es_error *error);
 
 #endif

@@ -70,6 +70,11 @@ static es_status step(es_export *job, es_error *error) {
     json_state *state = job->state;
     const es_view *view = es_next_chosen(&job->result, &state->view);
     if (!view) {
+        if (job->provenance) {
+            es_bytes_add_text(&job->out, state->written_views++ ? ",\n" : "{\n");
+            es_bytes_add_text(&job->out, "\"provenance\": ");
+            es_bytes_add_text(&job->out, job->provenance);
+        }
         es_bytes_add_text(&job->out, state->written_views ? "\n}\n" : "{}\n");
         job->finished = true;
         return ES_OK;
@@ -84,7 +89,8 @@ static es_status step(es_export *job, es_error *error) {
     return ES_OK;
 }
 
-const es_backend es_json_backend = {.extension = "json",
+const es_backend es_json_backend = {.name = "json",
+                                    .extension = "json",
                                     .content_type = "application/json",
                                     .state_size = sizeof(json_state),
                                     .step = step};

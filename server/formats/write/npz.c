@@ -63,14 +63,10 @@ static es_status begin_zip(es_export *job, es_error *error) {
 }
 
 /* Format 1.0: a magic string, a length, and a Python dict padded to a multiple of 64 bytes. */
-static void add_npy_header(es_bytes *header, const es_array_info *info) {
+static void add_npy_header(es_bytes *header, const es_array_info *info, char type, size_t width) {
     enum { PREFIX = 10 };
     es_bytes_add(header, "\x93NUMPY\1\0\0\0", PREFIX);
-    es_bytes_printf(header, "{'descr': '<%c%zu', 'fortran_order': False, 'shape': (",
-                    info->dtype == ES_INT32     ? 'i'
-                    : info->dtype == ES_FLOAT64 ? 'f'
-                                                : 'c',
-                    es_dtype_size(info->dtype));
+    es_bytes_printf(header, "{'descr': '<%c%zu', 'fortran_order': False, 'shape': (", type, width);
     for (size_t axis = 0; axis < info->rank; axis++) {
         es_bytes_printf(header, "%zu,", info->shape[axis]);
     }
@@ -86,15 +82,16 @@ static bool add_data(npz_state *state, const void *data, size_t size) {
     return size == 0 || zip.archive_write_data(state->archive, data, size) == (la_ssize_t)size;
 }
 
-static bool begin_entry(npz_state *state, const es_array_info *info) {
+/* `width` is NumPy's: the bytes of a number, or the characters of a text, which take four each. */
+static bool begin_entry(npz_state *state, const es_array_info *info, char type, size_t width) {
     es_bytes header = {0};
-    add_npy_header(&header, info);
+    add_npy_header(&header, info, type, width);
     struct archive_entry *entry = header.failed ? NULL : zip.archive_entry_new();
     bool begun = false;
     if (entry) {
         char name[ES_ARRAY_NAME_SIZE + 4];
         snprintf(name, sizeof name, "%s.npy", info->name);
-        size_t size = header.size + es_array_length(info) * es_dtype_size(info->dtype);
+        size_t size = header.size + es_array_length(info) * width * (type == 'U' ? 4 : 1);
         zip.archive_entry_set_pathname(entry, name);
         zip.archive_entry_set_mode(entry, AE_IFREG | 0644);
         zip.archive_entry_set_size(entry, (la_int64_t)size);
@@ -106,18 +103,35 @@ static bool begin_entry(npz_state *state, const es_array_info *info) {
     return begun;
 }
 
+static bool add_provenance(npz_state *state, const char *text) {
+    size_t length = strlen(text);
+    bool added = begin_entry(state, &(es_array_info){.name = "provenance"}, 'U', length);
+    for (size_t done = 0; added && done < length;) {
+        size_t size = 0;
+        memset(state->block, 0, sizeof state->block);
+        for (; size < sizeof state->block && done < length; size += 4) {
+            state->block[size] = text[done++];
+        }
+        added = add_data(state, state->block, size);
+    }
+    return added;
+}
+
 static es_status step(es_export *job, es_error *error) {
     npz_state *state = job->state;
     const es_view *view = es_next_chosen(&job->result, &state->view);
     if (!view) {
         job->finished = true;
-        return zip.archive_write_close(state->archive) == ARCHIVE_OK ? ES_OK
-                                                                     : zip_failure(state, error);
+        return (!job->provenance || add_provenance(state, job->provenance)) &&
+                       zip.archive_write_close(state->archive) == ARCHIVE_OK
+                   ? ES_OK
+                   : zip_failure(state, error);
     }
-    if (!state->inside && !begin_entry(state, &view->info)) {
+    static const char types[] = {[ES_INT32] = 'i', [ES_FLOAT64] = 'f', [ES_COMPLEX128] = 'c'};
+    size_t size = es_dtype_size(view->info.dtype);
+    if (!state->inside && !begin_entry(state, &view->info, types[view->info.dtype], size)) {
         return zip_failure(state, error);
     }
-    size_t size = es_dtype_size(view->info.dtype);
     size_t left = es_array_length(&view->info) - state->done;
     size_t count = left < sizeof state->block / size ? left : sizeof state->block / size;
     if (!state->is_measuring) {
@@ -157,7 +171,8 @@ static es_status open_npz(es_export *job, const es_writer_options *options, es_e
     return begin_zip(job, error);
 }
 
-const es_backend es_npz_backend = {.extension = "npz",
+const es_backend es_npz_backend = {.name = "npz",
+                                   .extension = "npz",
                                    .content_type = "application/zip",
                                    .state_size = sizeof(npz_state),
                                    .open = open_npz,

@@ -2,10 +2,11 @@
 
 #include "formats/problem.h"
 
+#include <complex.h>
 #include <math.h>
 #include <stdlib.h>
 
-enum { LONGER_SIDE = 800, SHORTER_SIDE_AT_LEAST = 160 };
+enum { SHORTER_SIDE_AT_LEAST = 160 };
 
 static const char *const axis_names[] = {"grid_x", "grid_y"};
 
@@ -20,12 +21,13 @@ typedef struct {
     es_result_view *result;
     const es_quantity *quantity;
     bool knows_regions;
-    size_t nx, ny;
-    bracket brackets[2][LONGER_SIDE + 1];
+    size_t nx;
+    bracket brackets[2][ES_LONGEST_SIDE + 1];
     es_window fields[2], regions[2]; /* one for each of two rows */
 } sampler;
 
-es_status es_raster_measure(es_result_view *result, es_raster *raster, es_error *error) {
+es_status es_raster_measure(es_result_view *result, size_t longer_side, es_raster *raster,
+                            es_error *error) {
     es_window *window = malloc(sizeof *window);
     if (!window) {
         return ES_OUT_OF_MEMORY(error);
@@ -48,10 +50,10 @@ es_status es_raster_measure(es_result_view *result, es_raster *raster, es_error 
     }
     if (!(span[0] > 0 && span[1] > 0 && isfinite(span[0] + span[1]))) {
         return ES_BAD_CHOICE(error, "format",
-                             "png needs a grid with at least two values of x and two of y");
+                             "a picture needs a grid with at least two values of x and two of y");
     }
     for (size_t axis = 0; axis < 2; axis++) {
-        double pixels = round(LONGER_SIDE * (span[axis] / fmax(span[0], span[1])));
+        double pixels = round((double)longer_side * (span[axis] / fmax(span[0], span[1])));
         raster->size[axis] = (size_t)fmax(pixels, SHORTER_SIDE_AT_LEAST);
     }
     return ES_OK;
@@ -98,18 +100,21 @@ static void find_brackets(sampler *from, const es_raster *raster, size_t axis) {
     }
 }
 
-static double value_at(sampler *from, size_t row, size_t point) {
-    const es_quantity *quantity = from->quantity;
-    size_t start =
-        (from->result->first_wave * from->nx * from->ny + point) * quantity->field->info.shape[3];
+double es_quantity_at(es_result_view *result, const es_quantity *quantity, es_window *window,
+                      size_t point) {
+    const es_view *field = quantity->field;
+    const size_t *grid = field->info.shape + field->info.rank - 3;
+    size_t start = field->component_count *
+                   es_view_place(result, field, result->first_wave, point, grid[0] * grid[1]);
     double length = 0;
-    for (size_t i = quantity->first; i < quantity->first + quantity->count; i++) {
-        double re = es_window_get(from->result, &from->fields[row], start + i, 0);
-        double im = es_window_get(from->result, &from->fields[row], start + i, 1);
-        double part = quantity->part == ES_PART_REAL   ? re
-                      : quantity->part == ES_PART_IMAG ? im
-                                                       : hypot(re, im);
-        length = quantity->count == 1 ? part : hypot(length, part);
+    for (size_t i = start + quantity->first; i < start + quantity->first + quantity->count; i++) {
+        double re = es_window_get(result, window, i, 0);
+        double im = field->info.dtype == ES_COMPLEX128 ? es_window_get(result, window, i, 1) : 0;
+        double part = quantity->part == ES_PART_ABS ? hypot(re, im)
+                      : quantity->part == ES_PART_IMAG
+                          ? im
+                          : re * creal(quantity->turn) - im * cimag(quantity->turn);
+        length = quantity->is_length ? hypot(length, part) : part;
     }
     return length;
 }
@@ -140,7 +145,8 @@ static void sample(sampler *from, const bracket *x, const bracket *y, double *va
                 double weight =
                     (row ? y->weight : 1 - y->weight) * (column ? x->weight : 1 - x->weight);
                 weight += 1e-12; /* on a grid line, the region's corners may all have none */
-                sum += weight * value_at(from, row, points[row][column]);
+                sum += weight * es_quantity_at(from->result, from->quantity, &from->fields[row],
+                                               points[row][column]);
                 weights += weight;
             }
         }
@@ -163,8 +169,7 @@ es_status es_raster_fill(es_result_view *result, const es_quantity *quantity, es
     from->result = result;
     from->quantity = quantity;
     from->knows_regions = raster->has_outlines;
-    from->ny = quantity->field->info.shape[1];
-    from->nx = quantity->field->info.shape[2];
+    from->nx = quantity->field->info.shape[quantity->field->info.rank - 2];
     find_brackets(from, raster, 0);
     find_brackets(from, raster, 1);
     for (size_t row = 0; row < 2; row++) {
@@ -179,4 +184,11 @@ es_status es_raster_fill(es_result_view *result, const es_quantity *quantity, es
     }
     free(from);
     return ES_OK;
+}
+
+void es_raster_free(es_raster *raster) {
+    free(raster->values);
+    free(raster->regions);
+    raster->values = NULL;
+    raster->regions = NULL;
 }

@@ -15,9 +15,7 @@ typedef struct {
 void es_raster_locate(es_result_view *result, const es_raster *raster, es_window *nodes,
                       size_t node, double at[2]) {
     for (size_t axis = 0; axis < 2; axis++) {
-        double value = es_window_get(result, nodes, 2 * node + axis, 0);
-        at[axis] = (value - raster->low[axis]) / (raster->high[axis] - raster->low[axis]) *
-                   (double)raster->size[axis];
+        at[axis] = es_raster_place(raster, axis, es_window_get(result, nodes, 2 * node + axis, 0));
     }
 }
 
@@ -83,6 +81,17 @@ static void paint_bodies(es_result_view *result, region_painter *painter, es_ras
     }
 }
 
+static void paint_layers(es_result_view *result, const es_view *tops, es_raster *raster) {
+    for (size_t layer = 0; layer < tops->info.shape[0]; layer++) {
+        double top = 0;
+        es_view_read(result, tops, layer, 1, &top);
+        size_t rows = pixel_from(es_raster_place(raster, 1, top), raster->size[1]);
+        for (size_t pixel = 0; pixel < rows * raster->size[0]; pixel++) {
+            raster->regions[pixel] = -1 - (int32_t)layer;
+        }
+    }
+}
+
 bool es_raster_paint_regions(es_result_view *result, es_raster *raster) {
     size_t pixels = (raster->size[0] + 1) * raster->size[1];
     region_painter *painter = calloc(1, sizeof *painter);
@@ -93,6 +102,9 @@ bool es_raster_paint_regions(es_result_view *result, es_raster *raster) {
         es_window_open(&painter->bodies, es_view_find(result, "node_body"));
         painter->crossings = crossings;
         painter->areas = raster->values; /* not yet in use */
+        if (es_view_of(result, ES_LAYER_TOPS)) {
+            paint_layers(result, es_view_of(result, ES_LAYER_TOPS), raster);
+        }
         paint_bodies(result, painter, raster);
     }
     free(crossings);

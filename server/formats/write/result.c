@@ -11,8 +11,8 @@
 #define DIGITS "0123456789"
 #define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
-es_status es_parse_index(const char *option, const char *text, size_t count, size_t *index,
-                         es_error *error) {
+static es_status parse_index(const char *option, const char *text, size_t count, size_t *index,
+                             es_error *error) {
     size_t digits = strspn(text, DIGITS);
     *index = strtoull(text, NULL, 10);
     if (count == 0) {
@@ -104,13 +104,13 @@ static es_status choose_member(es_result_view *result, const es_writer_options *
         }
     }
     size_t member = 0;
-    if (options->member && es_parse_index("member", options->member, members, &member, error)) {
+    if (options->member && parse_index("member", options->member, members, &member, error)) {
         return ES_INVALID;
     }
     if (single && members > 1 && !options->member) {
         return ES_BAD_CHOICE(error, "member",
                              "%s shows one member of a sweep: choose member, from 0 to %zu",
-                             es_format_extension(options->format), members - 1);
+                             es_format_name(options->format), members - 1);
     }
     result->is_sweep = members && !options->member && !single;
     return list_views(result, members, members && !result->is_sweep ? &member : NULL, error);
@@ -169,8 +169,7 @@ static es_status choose_wave(es_result_view *result, const char *wave, es_error 
         }
     }
     result->wave_count = wave ? 1 : result->all_waves;
-    return wave ? es_parse_index("wave", wave, result->all_waves, &result->first_wave, error)
-                : ES_OK;
+    return wave ? parse_index("wave", wave, result->all_waves, &result->first_wave, error) : ES_OK;
 }
 
 es_status es_result_view_open(es_result_view *result, const es_array_source *source,
@@ -183,6 +182,12 @@ es_status es_result_view_open(es_result_view *result, const es_array_source *sou
     es_status status = choose_member(result, options, single, error);
     if (status == ES_OK) {
         status = choose_arrays(result, options->arrays ? options->arrays : "", error);
+    }
+    if (status == ES_OK && options->frame) {
+        const es_view *time = es_view_of(result, ES_TIME);
+        result->has_frame = true;
+        status = parse_index("frame", options->frame, time ? time->info.shape[time->is_swept] : 0,
+                             &result->frame, error);
     }
     return status == ES_OK ? choose_wave(result, options->wave, error) : status;
 }

@@ -187,6 +187,49 @@ static void enter_part(vtu_state *state, const block *data) {
     state->item = state->loop_start = 0;
 }
 
+/* Until the end, up to two bytes wait for the rest of their group. */
+static void drain_base64(es_bytes *raw, es_bytes *out, bool is_end) {
+    static const char alphabet[] =
+        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    size_t padding = is_end ? (3 - raw->size % 3) % 3 : 0;
+    es_bytes_add(raw, "\0\0", padding);
+    size_t groups = raw->size / 3;
+    char *text = raw->failed ? NULL : es_bytes_extend(out, 4 * groups);
+    if (!text) {
+        out->failed = true;
+        return;
+    }
+    const unsigned char *from = (const unsigned char *)raw->data;
+    for (size_t i = 0; i < groups; i++, from += 3) {
+        unsigned bits = (unsigned)from[0] << 16 | (unsigned)from[1] << 8 | from[2];
+        for (int shift = 18; shift >= 0; shift -= 6) {
+            *text++ = alphabet[bits >> shift & 63];
+        }
+    }
+    memset(text - padding, '=', padding);
+    raw->size -= 3 * groups;
+    memmove(raw->data, from, raw->size);
+}
+
+/* As a comment for people, and as bytes for programs, since not every reader knows VTK's strings. A
+ * comment cannot hold two hyphens in a row, which JSON has only inside its strings. */
+static void add_provenance(es_export *job, es_bytes *raw) {
+    uint64_t length = strlen(job->provenance);
+    es_bytes_add_text(&job->out, "<!-- provenance: ");
+    for (const char *at = job->provenance; *at; at++) {
+        bool is_second = at[0] == '-' && at[-1] == '-';
+        es_bytes_add(&job->out, is_second ? "\\u002d" : at, is_second ? 6 : 1);
+    }
+    es_bytes_printf(&job->out,
+                    " -->\n<FieldData>\n<DataArray format=\"binary\" type=\"UInt8\" "
+                    "Name=\"provenance\" NumberOfTuples=\"%zu\">\n",
+                    (size_t)length);
+    es_bytes_add(raw, &length, sizeof length);
+    es_bytes_add(raw, job->provenance, length);
+    drain_base64(raw, &job->out, true);
+    es_bytes_add_text(&job->out, "\n</DataArray>\n</FieldData>\n");
+}
+
 static void begin_block(es_export *job, vtu_state *state, const block *data) {
     static const char *const attributes[] = {
         "type=\"Float64\" NumberOfComponents=\"3\"", "type=\"Int64\" Name=\"connectivity\"",
@@ -195,9 +238,13 @@ static void begin_block(es_export *job, vtu_state *state, const block *data) {
         es_bytes_printf(
             &job->out,
             "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" "
-            "byte_order=\"LittleEndian\" header_type=\"UInt64\">\n<UnstructuredGrid>\n"
-            "<Piece NumberOfPoints=\"%zu\" NumberOfCells=\"%zu\">\n<Points>\n",
-            state->points, state->cells);
+            "byte_order=\"LittleEndian\" header_type=\"UInt64\">\n<UnstructuredGrid>\n");
+        if (job->provenance) {
+            add_provenance(job, &state->raw);
+        }
+        es_bytes_printf(&job->out,
+                        "<Piece NumberOfPoints=\"%zu\" NumberOfCells=\"%zu\">\n<Points>\n",
+                        state->points, state->cells);
     } else if (strcmp(section_of(data), section_of(data - 1)) != 0) {
         es_bytes_printf(&job->out, "</%s>\n<%s>\n", section_of(data - 1), section_of(data));
     }
@@ -301,30 +348,6 @@ static void add_item(es_result_view *result, vtu_state *state, const block *data
     state->item++;
 }
 
-/* Until the end, up to two bytes wait for the rest of their group. */
-static void drain_base64(es_bytes *raw, es_bytes *out, bool is_end) {
-    static const char alphabet[] =
-        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    size_t padding = is_end ? (3 - raw->size % 3) % 3 : 0;
-    es_bytes_add(raw, "\0\0", padding);
-    size_t groups = raw->size / 3;
-    char *text = raw->failed ? NULL : es_bytes_extend(out, 4 * groups);
-    if (!text) {
-        out->failed = true;
-        return;
-    }
-    const unsigned char *from = (const unsigned char *)raw->data;
-    for (size_t i = 0; i < groups; i++, from += 3) {
-        unsigned bits = (unsigned)from[0] << 16 | (unsigned)from[1] << 8 | from[2];
-        for (int shift = 18; shift >= 0; shift -= 6) {
-            *text++ = alphabet[bits >> shift & 63];
-        }
-    }
-    memset(text - padding, '=', padding);
-    raw->size -= 3 * groups;
-    memmove(raw->data, from, raw->size);
-}
-
 static es_status step(es_export *job, es_error *error) {
     (void)error;
     vtu_state *state = job->state;
@@ -362,7 +385,9 @@ static void close_vtu(es_export *job) {
     free(state->raw.data);
 }
 
-const es_backend es_vtu_backend = {.extension = "vtu",
+const es_backend es_vtu_backend = {.name = "vtu",
+                                   .extension = "vtu",
+                                   .takes_frame = true,
                                    .content_type = "application/xml",
                                    .takes_wave = true,
                                    .needs_single_member = true,

@@ -5,9 +5,11 @@
 #include <strings.h>
 
 static const es_backend *const backends[] = {
-    [ES_FORMAT_JSON] = &es_json_backend, [ES_FORMAT_NPZ] = &es_npz_backend,
-    [ES_FORMAT_MAT] = &es_mat_backend,   [ES_FORMAT_CSV] = &es_csv_backend,
-    [ES_FORMAT_VTU] = &es_vtu_backend,   [ES_FORMAT_PNG] = &es_png_backend,
+    [ES_FORMAT_JSON] = &es_json_backend,   [ES_FORMAT_NPZ] = &es_npz_backend,
+    [ES_FORMAT_MAT] = &es_mat_backend,     [ES_FORMAT_CSV] = &es_csv_backend,
+    [ES_FORMAT_VTU] = &es_vtu_backend,     [ES_FORMAT_PNG] = &es_png_backend,
+    [ES_FORMAT_GIF] = &es_gif_backend,     [ES_FORMAT_ARIM] = &es_arim_backend,
+    [ES_FORMAT_BRAIN] = &es_brain_backend,
 };
 
 struct es_writer {
@@ -18,14 +20,23 @@ struct es_writer {
 };
 
 es_status es_format_find(const char *name, es_format *format, es_error *error) {
-    for (es_format each = ES_FORMAT_JSON; each <= ES_FORMAT_PNG; each++) {
-        if (strcasecmp(name, backends[each]->extension) == 0) {
+    for (es_format each = ES_FORMAT_JSON; each < ES_FORMAT_COUNT; each++) {
+        if (strcasecmp(name, backends[each]->name) == 0) {
             *format = each;
             return ES_OK;
         }
     }
-    return ES_BAD_CHOICE(error, "format",
-                         "\"%.40s\" is not a format: use json, npz, mat, csv, vtu or png", name);
+    return ES_BAD_CHOICE(
+        error, "format",
+        "\"%.40s\" is not a format: use json, npz, mat, csv, vtu, png, gif, arim or brain", name);
+}
+
+const char *es_format_name(es_format format) {
+    return backends[format]->name;
+}
+
+bool es_format_needs_setup(es_format format) {
+    return backends[format]->needs_setup;
 }
 
 const char *es_format_extension(es_format format) {
@@ -39,12 +50,21 @@ const char *es_format_content_type(es_format format) {
 static es_status check_options(const es_backend *backend, const es_writer_options *options,
                                es_error *error) {
     if (options->wave && !backend->takes_wave) {
-        return ES_BAD_CHOICE(error, "wave", "wave is for csv, vtu and png; %s holds every wave",
-                             backend->extension);
+        return ES_BAD_CHOICE(
+            error, "wave", "wave is for csv, vtu, png and gif; %s holds every wave", backend->name);
     }
-    if ((options->component || options->part) && !backend->takes_component) {
-        const char *option = options->component ? "component" : "part";
-        return ES_BAD_CHOICE(error, option, "%s is only for png", option);
+    if (options->frame && !backend->takes_frame) {
+        return ES_BAD_CHOICE(error, "frame", "frame is only for png and vtu");
+    }
+    if (options->component && !backend->takes_component) {
+        return ES_BAD_CHOICE(error, "component", "component is only for png and gif");
+    }
+    if (options->part && !backend->takes_part) {
+        return ES_BAD_CHOICE(error, "part", "part is only for png");
+    }
+    if (options->arrays && backend->needs_setup) {
+        return ES_BAD_CHOICE(error, "arrays", "%s has variables of its own, so it takes no arrays",
+                             backend->name);
     }
     return ES_OK;
 }
@@ -68,6 +88,10 @@ es_status es_writer_open(const es_array_source *source, const es_writer_options 
     made->job.state = state;
     status = es_result_view_open(&made->job.result, source, options, backend->needs_single_member,
                                  error);
+    if (status == ES_OK && options->provenance.make && !backend->is_plain &&
+        !(made->job.provenance = options->provenance.make(options->provenance.user))) {
+        status = ES_BROKEN(error, "the job's request could not be read");
+    }
     if (status == ES_OK && backend->open) {
         status = backend->open(&made->job, options, error);
     }
@@ -115,6 +139,10 @@ uint64_t es_writer_size(const es_writer *writer) {
     return writer->job.size;
 }
 
+size_t es_writer_working_bytes(const es_writer *writer) {
+    return writer->job.working_bytes;
+}
+
 bool es_writer_uses_disk(const es_writer *writer) {
     return writer->backend->uses_disk;
 }
@@ -126,6 +154,7 @@ void es_writer_close(es_writer *writer) {
     if (writer->backend->close) {
         writer->backend->close(&writer->job);
     }
+    free(writer->job.provenance);
     free(writer->job.state);
     free(writer->job.out.data);
     free(writer->job.result.views);

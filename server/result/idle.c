@@ -8,8 +8,8 @@
 /* Damping by more than this factor, either way, is taken for a misplaced origin. */
 static const double NOTABLE_DECAY = 1e4;
 
-/* A total field below this share of a plane wave is rounding. */
-static const double ROUNDING = 1e-13;
+/* A total field below this share of a plane wave is taken for the mesh's own noise. */
+static const double NOISE = 1e-7;
 
 static void warn_of_faded_waves(const es_job *job, es_warnings *warnings) {
     const es_model *model = &job->model.model;
@@ -81,7 +81,7 @@ void es_idle_watch_wave(es_idle_watch *watch, const es_job *job, es_array_kind k
     const es_source *source = job->waves.waves[wave].sources;
     bool has_scale =
         es_source_is_plane(source) && !job->wanted.scattered && kind != ES_TRANSDUCER_SIGNAL;
-    double floor = has_scale ? ROUNDING * cabs(source->amplitude) : 0;
+    double floor = has_scale ? NOISE * cabs(source->amplitude) : 0;
     bool has_value = false;
     bool is_heard = false;
     for (size_t i = 0; i < bytes / sizeof(double) && !is_heard; i++) {
@@ -105,7 +105,8 @@ void es_idle_watch_warn(const es_idle_watch *watch, const es_job *job, es_warnin
                         place_of(kind));
         }
         if (watch->silent_waves[kind] > 0) {
-            es_job_warn(warnings, "wave %zu%s is zero at every %s: %s", watch->first_silent[kind],
+            es_job_warn(warnings, "wave %zu%s is next to nothing at every %s: %s",
+                        watch->first_silent[kind],
                         watch->silent_waves[kind] > 1 ? ", like others," : "", place_of(kind),
                         job->wanted.scattered
                             ? "nothing scatters it, or it has no amplitude"

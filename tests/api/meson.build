@@ -29,7 +29,7 @@ foreach name, suites : {'jobs': [], 'refusals': [], 'access': [], 'durability': 
 endforeach
 
 foreach name, suites : {'records': [], 'downloads': ['threads'], 'full_disk': [], 'machines': [],
-                        'upgrade': [], 'budget': ['heavy']}
+                        'upgrade': [], 'provenance': [], 'budget': ['heavy']}
   test(name, find_program('/usr/bin/python3', 'python3'),
     args: ['-B', files('test_' + name + '.py'), elascat], protocol: 'tap', suite: ['api'] + suites,
     env: api_env + {'PYTHONPATH': meson.current_source_dir() / '../support'}, timeout: 300)

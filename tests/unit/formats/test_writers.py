@@ -256,4 +256,67 @@ def test_png_of_an_uneven_shuffled_grid_with_no_boundary():
     assert got[100, 590:610].sum(axis=1).min() == 0
 
 
+def cracked_ground():
+    """Antiplane: two cracks under a free surface at y = 0.5, and uz = x in wave 1."""
+    x, y = np.linspace(-2, 2, 41), np.linspace(-1, 1, 21)
+    above = np.repeat(y > 0.5, 41).reshape(21, 41)
+    return {"nodes": np.zeros((0, 2)), "node_body": np.zeros(0, np.int32), "layer_tops": np.array([0.5]),
+            "crack_nodes": np.array([[-1, -0.5], [-0.5, -0.5], [-0.5, 0], [1, -0.5], [1, 0]]),
+            "crack_node_crack": np.int32([0, 0, 0, 1, 1]), "crack_opening": field(2, 5, 1),
+            "crack_tips": np.array([[-1, -0.5], [1, 0]]), "crack_intensity": field(2, 2, 1),
+            "grid_x": x, "grid_y": y, "grid_region": np.where(above, 0, -1).astype(np.int32),
+            "grid_u": np.stack([np.where(above, np.nan, x + 0j)[..., None]] * 2), "grid_stress": field(2, 21, 41, 2),
+            "omega": np.array(3.0), "incident_angle_deg": np.array([90, np.nan])}
+
+
+def test_cracks_and_layers_in_antiplane_motion():
+    arrays = cracked_ground()
+    assert list(read_csv(arrays)) == ["wave", "x", "y", "region", "uz_re", "uz_im", "sxz_re", "sxz_im", "syz_re", "syz_im"]
+    got = read_csv(arrays, arrays="crack_intensity,omega")
+    assert list(got) == ["wave", "tip", "x", "y", "omega", "k_3_re", "k_3_im"]
+    assert_array_equal(got["k_3_im"], arrays["crack_intensity"].imag.ravel())
+
+    mesh = meshio.read(write(arrays, "vtu", wave=1))
+    assert mesh.points[mesh.cells_dict["line"], :2].tolist() == [
+        [[-1, -0.5], [-0.5, -0.5]], [[-0.5, -0.5], [-0.5, 0]], [[1, -0.5], [1, 0]], [[-2, 0.5], [2, 0.5]]]
+    assert_array_equal(mesh.point_data["crack_opening_re"][861:866], arrays["crack_opening"][1].real)
+    assert_array_equal(mesh.point_data["crack_intensity_im"][866:868], arrays["crack_intensity"][1].imag)
+
+    _, plot = picture(arrays, component="uz")
+    dark = plot.max(axis=2) < 100
+    assert dark[299:301, 210:290].any(axis=0).all() and dark[210:290, 599:601].any(axis=1).all(), "the cracks"
+    assert not dark[230:270, 230:270].any(), "a crack is not closed into a loop"
+    assert dark[99:101].any(axis=0).all() and (plot[:95] == 180).all() and (plot[105, :] != 180).any(axis=1).all()
+    assert "uz, sxz or syz" in refusal(arrays, "png", component="ux")
+
+
+def test_gif_of_one_period_moves_with_the_wave():
+    arrays = ramp(np.linspace(-2, 2, 81), np.linspace(-1, 1, 41))
+    arrays["grid_u"][1, ..., 0] = np.exp(1j * np.pi / 2 * arrays["grid_x"])
+    movie = Image.open(write(arrays, "gif", wave=1, component="ux"))
+    assert movie.n_frames == 24 and movie.info["loop"] == 0
+    for frame in (0, 3, 20):
+        movie.seek(frame)
+        row = np.array(movie.convert("RGB")).astype(int)[280, 110:590]
+        wanted = np.cos(np.pi / 2 * np.linspace(-2, 2, 480) - 2 * np.pi * frame / 24)
+        assert np.corrcoef(row[:, 0] - row[:, 2], wanted)[0, 1] > 0.95
+
+
+def test_the_frames_of_a_pulse():
+    arrays = ramp(np.linspace(-2, 2, 81), np.linspace(-1, 1, 41))
+    shape = arrays.pop("grid_u").real
+    arrays.update(time=np.arange(3.0), grid_trace=np.stack([0.1 * shape, shape, -shape], 1))
+    movie = Image.open(write(arrays, "gif", wave=1, component="ux"))
+    corners = []
+    for frame in range(movie.n_frames):
+        movie.seek(frame)
+        corners.append(np.array(movie.convert("RGB")).astype(int)[290, 580])
+    faint, red, blue = corners
+    assert faint.min() > 200 and red[0] > red[2] + 80 and blue[2] > blue[0] + 80, "one scale serves all frames"
+    assert abs(picture(arrays, component="ux", frame=2)[1][383, 783] - blue).max() < 8
+    mesh = meshio.read(write(arrays, "vtu", wave=1, frame=2, arrays="grid_trace"))
+    assert_array_equal(mesh.point_data["grid_trace"][:, :2], arrays["grid_trace"][1, 2].reshape(-1, 2))
+    assert "0 to 2" in refusal(arrays, "png", frame=3)
+
+
 tap.main(globals())

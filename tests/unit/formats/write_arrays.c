@@ -53,6 +53,7 @@ int main(int argc, char **argv) {
     es_writer_options options = {.arrays = option(argv, "arrays="),
                                  .member = option(argv, "member="),
                                  .wave = option(argv, "wave="),
+                                 .frame = option(argv, "frame="),
                                  .component = option(argv, "component="),
                                  .part = option(argv, "part="),
                                  .scratch_folder = option(argv, "scratch=")};

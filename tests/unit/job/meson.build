@@ -15,5 +15,7 @@ test('schema', job_python, args: [files('test_schema.py'), verdicts], suite: 'jo
   protocol: 'tap', env: job_env, timeout: 180)
 test('command', job_python, args: [files('test_command.py'), elascat], suite: 'job',
   protocol: 'tap', env: job_env, timeout: 300)
+test('studies', job_python, args: [files('test_studies.py'), elascat], suite: ['job', 'heavy'],
+  protocol: 'tap', env: job_env, timeout: 300)
 test('examples', job_python, args: [files('test_examples.py'), elascat], suite: ['job', 'heavy'],
   protocol: 'tap', env: job_env, timeout: 300)

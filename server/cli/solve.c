@@ -76,11 +76,11 @@ static bool read_options(int argc, char **argv, settings *set, es_problem *probl
                                   &set->writer.part,   &set->model_path,  &set->folder,
                                   &set->members,       &set->format,      &set->writer.frame};
     static const struct option known[] = {
-        {"output", 1, NULL, 1},   {"threads", 1, NULL, 2},  {"arrays", 1, NULL, 3},
-        {"member", 1, NULL, 4},   {"wave", 1, NULL, 5},     {"component", 1, NULL, 6},
-        {"part", 1, NULL, 7},     {"model", 1, NULL, 8},    {"parts", 1, NULL, 9},
-        {"members", 1, NULL, 10}, {"format", 1, NULL, 11}, {"frame", 1, NULL, 12}, {"events", 0, NULL, 'e'}, {"help", 0, NULL, 'h'},
-        {NULL, 0, NULL, 0}};
+        {"output", 1, NULL, 1},   {"threads", 1, NULL, 2}, {"arrays", 1, NULL, 3},
+        {"member", 1, NULL, 4},   {"wave", 1, NULL, 5},    {"component", 1, NULL, 6},
+        {"part", 1, NULL, 7},     {"model", 1, NULL, 8},   {"parts", 1, NULL, 9},
+        {"members", 1, NULL, 10}, {"format", 1, NULL, 11}, {"frame", 1, NULL, 12},
+        {"events", 0, NULL, 'e'}, {"help", 0, NULL, 'h'},  {NULL, 0, NULL, 0}};
     for (int option = 0; (option = getopt_long(argc, argv, ":o:h", known, NULL)) != -1;) {
         if (option == '?' || option == ':') {
             return misuse(problem, option == '?' ? "unknown option " : "a value must follow ",
@@ -318,7 +318,12 @@ static bool solve(settings *set, const es_job *job, es_problem *problem) {
     }
     batch.drop_boundary = info->is_sweep && !member;
     es_job_estimate estimate;
+    es_job *described = NULL;
+    es_setup setup;
+    set->writer.setup = &setup;
     bool done = es_job_check(batch.job, NULL, &estimate, problem) &&
+                (!es_format_needs_setup(set->writer.format) ||
+                 es_job_setup(batch.job, set->writer.member, &described, &setup, problem)) &&
                 choose_lanes(&estimate, &batch, problem) &&
                 run_and_write(set, &batch, &estimate, problem);
     set->writer.setup = NULL;

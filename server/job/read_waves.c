@@ -171,8 +171,8 @@ static bool read_weights(const wave_reader *reader, const es_node *node, size_t 
     }
     es_complex *weights = calloc(count, sizeof *weights);
     source->weights = weights;
-    return (weights || es_problem_no_memory(node->problem)) &&
-           read_components(reader, node, count, "numbers", weights);
+    return weights ? read_components(reader, node, count, "numbers", weights)
+                   : es_problem_no_memory(node->problem);
 }
 
 static bool read_focal_law(const wave_reader *reader, const es_node *node, es_source *source) {

@@ -37,8 +37,9 @@ static trace_shape measure(const es_pulse *pulse, const es_array_info *info) {
         shape.inner *= axis > place ? info->shape[axis] : 1;
     }
     size_t rows = 2 * pulse->count;
-    shape.capacity =
-        least(es_array_length(info), shape.inner > ES_MOST_COMPONENTS ? MOVIE_BLOCK : BLOCK);
+    size_t length = es_array_length(info);
+    size_t most = shape.inner > ES_MOST_COMPONENTS ? MOVIE_BLOCK : BLOCK;
+    shape.capacity = length > 0 && length < most ? length : most;
     shape.tile_columns =
         least(least(SPECTRA_TILE / rows + 1, MOST_TILE_COLUMNS), shape.outer * shape.inner);
     shape.tile_times = least(PHASE_TILE / rows + 1, MOST_TILE_TIMES);

@@ -46,13 +46,15 @@ static es_status find_places(es_result_view *result, const es_setup *setup, arim
             state->amplitudes[source->type * n + k] = source->amplitude;
         }
     }
-    for (size_t i = 3 * n; i-- > 0;) {
-        if (state->places[i] == 0) {
-            return ES_BAD_CHOICE(error, "format",
-                                 "arim needs far fields, P waves and SV waves at %zu even steps "
-                                 "round the circle, and the job has no %s at %g degrees",
-                                 n, names[i / n],
-                                 360 * (double)(i % n) / (double)n - (i / n == 2 ? 180 : 0));
+    for (size_t list = 3; list-- > 0;) {
+        for (size_t k = 0; k < n; k++) {
+            if (state->places[list * n + k] == 0) {
+                return ES_BAD_CHOICE(error, "format",
+                                     "arim needs far fields, P waves and SV waves at %zu even "
+                                     "steps round the circle, and the job has no %s at %g degrees",
+                                     n, names[list],
+                                     360 * (double)k / (double)n - (list == 2 ? 180 : 0));
+            }
         }
     }
     return ES_OK;

@@ -39,7 +39,8 @@ static void insert_provenance(es_bytes *png, const char *text) {
     char *chunk = png->data + HEADER_END;
     memmove(chunk + checked + 8, chunk, old_size - HEADER_END);
     memcpy(chunk, &(uint32_t){htobe32((uint32_t)checked - 4)}, 4);
-    memcpy(mempcpy(chunk + 4, start, sizeof start), text, length);
+    memcpy(mempcpy(chunk + 4, start, sizeof start), text,
+           length + 1); /* the sum replaces the NUL */
     memcpy(chunk + 4 + checked, &(uint32_t){htobe32(checksum(chunk + 4, checked))}, 4);
 }
 

@@ -30,26 +30,23 @@ static bool shares_mesh(const es_model *model) {
     return model->solver.rank == 0 && es_model_is_meshed_by_hand(model);
 }
 
-static double choose_span(const es_series *times, const es_signal *signal, const es_survey *survey,
-                          double exponent) {
-    double end = -INFINITY;
+/* The window's start (sign -1) or end (sign 1), after the signal's start. */
+static double window_edge(const es_series *times, const es_signal *signal, double sign) {
+    double edge = -INFINITY;
     for (size_t i = 0; i < times->count; i++) {
-        end = fmax(end, times->values[i] - signal->start);
+        edge = fmax(edge, sign * times->values[i]);
     }
+    return sign * edge - signal->start;
+}
+
+static double choose_span(double end, const es_signal *signal, const es_survey *survey,
+                          double exponent) {
     double least = exponent / MAX_EXPONENT * fmax(-survey->earliest, survey->latest);
     double span = fmax(fmax(signal->scale, least), end - survey->earliest);
     if (end - survey->earliest_of_any < REUSE_FACTOR * span) {
         span = fmax(span, end - survey->earliest_of_any);
     }
     return exp2(ceil(RUNGS_PER_OCTAVE * log2(span)) / RUNGS_PER_OCTAVE);
-}
-
-static bool is_gated(const es_series *times, const es_signal *signal, const es_survey *survey) {
-    double start = INFINITY;
-    for (size_t i = 0; i < times->count; i++) {
-        start = fmin(start, times->values[i] - signal->start);
-    }
-    return start > survey->passed + 1.5 * signal->lead;
 }
 
 es_contour es_contour_choose(const es_job *job, const es_signal *signal, const es_survey *survey) {
@@ -61,17 +58,21 @@ es_contour es_contour_choose(const es_job *job, const es_signal *signal, const e
         es_waves_have(&job->waves, ES_GUIDED) || es_waves_have(&job->waves, ES_PLANE_P) ||
         es_waves_have(&job->waves, ES_PLANE_SV) || es_waves_have(&job->waves, ES_PLANE_SH);
     is_evanescent &= model->layer_count > 0;
+    double end = window_edge(&pulse->times, signal, 1);
+    bool is_gated = window_edge(&pulse->times, signal, -1) > survey->passed + 1.5 * signal->lead;
     es_contour path = {.accuracy = fmin(fmax(pulse->finest_accuracy, FINEST),
                                         by_hand || by_wavelength ? BY_HAND : COARSEST),
                        .is_steady = shares_mesh(model),
                        .has_cut = is_evanescent || es_model_is_damped(model),
-                       .faintness = is_gated(&pulse->times, signal, survey) ? GATED_FAINTNESS : 1};
+                       .is_cut_short =
+                           signal->type == ES_SAMPLES || end - survey->latest < signal->scale,
+                       .faintness = is_gated ? GATED_FAINTNESS : 1};
     double gain = by_wavelength ? GAIN_BY_WAVELENGTH : GAIN;
     if (path.is_steady && !is_evanescent) {
         gain = fmin(path.has_cut ? CUT_GAIN : STEADY_GAIN, path.accuracy * path.faintness / NOISE);
         gain = fmax(gain, GAIN);
     }
-    path.span = choose_span(&pulse->times, signal, survey, log(gain));
+    path.span = choose_span(end, signal, survey, log(gain));
 
     /* What an edge of the band spreads to before the first arrival comes back at the window's end,
      * times the gain. It dies out in time if the edge is wide as 1 / (P - L), so a longer period

@@ -68,8 +68,8 @@ static void raise_to_shares(const spectrum *scan, const emphasis *by, double *sh
     }
 }
 
-/* The damped spectrum hardly shows what comes late in a long signal, so a milder one is taken too.
- */
+/* A barely damped spectrum tells the traces' energy. The contour's own tells that of the signal's
+ * start, which may be all that the window holds. */
 static bool scan_spectrum(const es_job *job, const es_signal *signal, const es_survey *survey,
                           const es_contour *path, spectrum *scan) {
     const es_wanted *wanted = &job->wanted;
@@ -89,7 +89,9 @@ static bool scan_spectrum(const es_job *job, const es_signal *signal, const es_s
     if (!es_signal_scan(signal, scan->step, path->sigma, scan->count, scan->values)) {
         return false;
     }
-    raise_to_shares(scan, &by, scan->power);
+    if (path->is_cut_short) {
+        raise_to_shares(scan, &by, scan->power);
+    }
     raise_to_shares(scan, &by, scan->ring);
     return true;
 }

@@ -80,7 +80,7 @@ static double piece_size(const joiner *join, const es_piece *piece) {
 
 static void drop(joiner *join, es_piece *piece, const char *what) {
     join->sketch->line = piece->line;
-    if (!piece->traits.is_hatch) {
+    if (!piece->traits.is_hatch && !join->sketch->is_mesh) {
         es_sketch_skip(join->sketch, "%s", what);
     }
     piece->kind = ES_PIECE_DROPPED;

@@ -193,13 +193,16 @@ es_status es_outlines_to_json(const void *bytes, size_t size, es_outline_options
     return sketch.error.status;
 }
 
-/* A tree of JSON values costs more for each list and object than their text does. */
+/* JSON's lists and objects, and the pieces that SVG's "m" starts, cost far more than their text. */
 size_t es_outlines_memory(const void *bytes, size_t size) {
-    enum { PER_BYTE = 24, PER_LIST = 128, PER_OBJECT = 256 };
+    enum { PER_BYTE = 28, PER_LIST = 128, PER_PART = 256 };
     size_t memory = size * PER_BYTE;
+    bool has_markup = size > 0 && memchr(bytes, '<', size);
     for (size_t i = 0; i < size; i++) {
         char byte = ((const char *)bytes)[i];
-        memory += byte == '[' ? PER_LIST : byte == '{' ? PER_OBJECT : 0;
+        memory += byte == '['                                           ? PER_LIST
+                  : byte == '{' || (has_markup && (byte | 0x20) == 'm') ? PER_PART
+                                                                        : 0;
     }
     return memory;
 }

@@ -33,10 +33,13 @@ static void find_rim(const es_sketch *sketch, const es_piece *piece, rim *loop) 
     }
     es_ellipse ellipse = {vertices[0].at, vertices[1].at, vertices[2].at};
     loop->vertices = loop->arcs;
-    loop->count = ELLIPSE_ARCS;
-    double step = 2 * M_PI / ELLIPSE_ARCS;
+    bool is_circle = es_point_dot(ellipse.u, ellipse.v) == 0 &&
+                     es_point_dot(ellipse.u, ellipse.u) == es_point_dot(ellipse.v, ellipse.v);
+    int count = is_circle ? 4 : ELLIPSE_ARCS;
+    loop->count = (size_t)count;
+    double step = 2 * M_PI / count;
     es_point from = es_ellipse_at(&ellipse, 0);
-    for (int i = 0; i < ELLIPSE_ARCS; i++) {
+    for (int i = 0; i < count; i++) {
         es_point to = es_ellipse_at(&ellipse, (i + 1) * step);
         loop->arcs[i] = (es_vertex){
             from, es_bulge_through(from, es_ellipse_at(&ellipse, (i + 0.5) * step), to)};

@@ -50,7 +50,7 @@ typedef struct {
     double widest_gap; /* that was closed */
     size_t widest_gap_line;
     double unit;  /* the metres in one of the file's units, or 0 */
-    bool is_mesh; /* so a vertex in the middle of a straight side means nothing */
+    bool is_mesh; /* so a doubled edge, or a vertex in mid-side, is not the author's */
     es_file_layers layers;
     es_warnings warnings;
     es_error error;

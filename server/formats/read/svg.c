@@ -268,6 +268,26 @@ static void index_targets(drawing *svg) {
     }
 }
 
+/* An editor shows what lies beside the page, but a viewer does not. */
+static void warn_off_page(const drawing *svg) {
+    size_t count;
+    const es_piece *pieces = es_sketch_pieces(svg->sketch, &count);
+    for (size_t i = 0; i < count && es_sketch_ok(svg->sketch); i++) {
+        const es_vertex *vertices = es_sketch_vertices(svg->sketch, &pieces[i]);
+        bool is_ellipse = pieces[i].kind == ES_PIECE_ELLIPSE;
+        es_extent box = es_vertices_extent(vertices, is_ellipse ? 1 : pieces[i].count);
+        es_point reach = is_ellipse ? (es_point){hypot(vertices[1].at.x, vertices[2].at.x),
+                                                 hypot(vertices[1].at.y, vertices[2].at.y)}
+                                    : (es_point){0, 0};
+        if (box.low.x - reach.x > svg->page.high.x || box.high.x + reach.x < svg->page.low.x ||
+            box.low.y - reach.y > svg->page.high.y || box.high.y + reach.y < svg->page.low.y) {
+            es_formats_warn(&svg->sketch->warnings,
+                            "line %u: this shape lies off the page, but was kept", pieces[i].line);
+            return;
+        }
+    }
+}
+
 static void draw_page(drawing *svg) {
     es_sketch *sketch = svg->sketch;
     setting page = {.item = {.sketch = sketch, .xml = &svg->xml, .element = svg->root},
@@ -300,6 +320,7 @@ void es_read_svg(es_sketch *sketch, const char *text) {
         index_targets(&svg);
         es_css_read(sketch, &svg.xml, &svg.rules);
         draw_page(&svg);
+        warn_off_page(&svg);
     }
     free(svg.targets.data);
     free(svg.rules.data);

@@ -47,8 +47,7 @@ static const char totals[] = "total totals sum mean average avg centroid";
 
 /* These may name a vertex too, so they count only below the last plain row. */
 static const char statistics[] =
-    "min max minimum maximum median std stdev sd range count centre center "
-    "area perimeter summe mittelwert moyenne somme";
+    "min max minimum maximum median std stdev summe mittelwert moyenne somme";
 
 static int count_extra_words(const es_table_layout *layout, const es_row *row) {
     uint64_t words = row->filled & ~row->numeric;
@@ -92,5 +91,10 @@ bool es_row_is_note(const es_table_layout *layout, const es_row *row, bool is_se
 }
 
 bool es_row_is_summary(const es_row *row, bool is_below) {
-    return row->numeric && (has_label(row, totals) || (is_below && has_label(row, statistics)));
+    bool is_total = false;
+    for (size_t i = 0; row->filled != row->numeric && i < row->count; i++) {
+        is_total |= es_span_among(row->cells[i], totals);
+    }
+    return row->numeric &&
+           (is_total || (is_below && (has_label(row, totals) || has_label(row, statistics))));
 }

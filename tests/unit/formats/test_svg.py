@@ -125,6 +125,7 @@ def test_frames_and_pages():
         assert shapes(page(first + DOT), "skipped a") == [DOT_SHAPE], first
     assert_areas(shapes(page('<rect width="200" height="100" fill="grey"/>' + DOT), "covers the page"), [np.pi, 20000])
     assert_areas(shapes(page('<circle r="50"/><rect width="2" height="2" fill="white"/>')), [2500 * np.pi, 4])
+    assert len(shapes(page('<circle cx="-3" r="2"/>' + DOT), "off the page")) == 2
     for alone in ('fill="none"', 'fill="white"'):
         assert shapes(page(f'<rect width="2" height="2" {alone}/>')) == FLIPPED
     assert shapes(page(f'<switch><foreignObject requiredExtensions="a"/>{DOT}<circle r="3"/></switch>')) == [DOT_SHAPE]

@@ -121,6 +121,7 @@ def test_counts_titles_and_means_are_no_vertices():
         assert shapes("".join(form.format(n=len(p) + 1) + "\n" + rows("{x},{y}", closed(p)) for p in (FIRST, SECOND))) == BOTH, form
     for tail in ("0.75,1.025,Mean", "0.75,1.025,keskiarvo", "\n0.75,1.025", "\n3.75,5.125", "3,2.125,max\n-1.5,-0.5,min:"):
         assert shapes(f"x,y,\n{PLAIN}{tail}\n", "totals or means") == ONE, tail
+    assert shapes("x,y,note\n" + PLAIN.replace("1.75", "1.75,average quality")) == ONE
     assert len(shapes(PLAIN + "0.75,1.025\n", "is the mean")[0]["vertices"]) == 6
     assert len(shapes("4 0\n5 2\n3 4\n0 3\n0 1\n", "may be a count")[0]["vertices"]) == 5
     for tail in ("\n12 March 2020", "3 points were moved by hand", "\n2020 11 measured\n4 of 5", "source: report 12, p. 4"):

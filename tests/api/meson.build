@@ -28,8 +28,8 @@ foreach name, suites : {'jobs': [], 'refusals': [], 'access': [], 'durability': 
     suite: ['api'] + suites, protocol: 'tap', env: api_env, depends: elascat, timeout: 300)
 endforeach
 
-foreach name, suites : {'records': [], 'downloads': ['threads'], 'full_disk': [], 'machines': [],
-                        'upgrade': [], 'provenance': [], 'budget': ['heavy']}
+foreach name, suites : {'records': [], 'downloads': ['threads'], 'full_disk': ['heavy'],
+                        'machines': ['heavy'], 'upgrade': [], 'provenance': [], 'budget': ['heavy']}
   test(name, find_program('/usr/bin/python3', 'python3'),
     args: ['-B', files('test_' + name + '.py'), elascat], protocol: 'tap', suite: ['api'] + suites,
     env: api_env + {'PYTHONPATH': meson.current_source_dir() / '../support'}, timeout: 300)

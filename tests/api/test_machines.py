@@ -60,9 +60,6 @@ def a_name_that_does_not_resolve_is_worth_a_restart(program):
         assert done.returncode == 1 and "no..name" in done.stderr, done
 
 
-CASES = [more_threads_than_openblas_takes_give_the_same_numbers, the_daemon_admits_as_many,
-         a_name_that_does_not_resolve_is_worth_a_restart]
-# A sanitizer maps terabytes.
-if b"libasan" not in Path(sys.argv[1]).read_bytes():
-    CASES += [under_any_limit_it_solves_or_says_why, a_daemon_fits_its_threads_and_budget_to_the_limit]
-run_cases(CASES, sys.argv[1])
+run_cases([more_threads_than_openblas_takes_give_the_same_numbers, the_daemon_admits_as_many,
+           under_any_limit_it_solves_or_says_why, a_daemon_fits_its_threads_and_budget_to_the_limit,
+           a_name_that_does_not_resolve_is_worth_a_restart], sys.argv[1])

@@ -1,7 +1,6 @@
-/* From a shape to pieces that turn little, keep a steady pace and run one way across the sweep. */
+/* From a shape to pieces that turn little and keep a steady pace. */
 #include "geometry/curve.h"
 #include "geometry/shape.h"
-#include "geometry/sweep.h"
 
 #include <stdlib.h>
 
@@ -47,10 +46,12 @@ static void append_gentle(piece_list *list, const es_piece *whole, double from, 
 }
 
 static bool advances(const es_piece *piece, double t) {
-    return es_sweep_key(es_piece_velocity(piece, t)) > 0;
+    es_vec velocity = es_piece_velocity(piece, t);
+    return velocity.x + 0.3183712906 * velocity.y > 0;
 }
 
-/* Splits a curved piece where it turns back across the sweep, unless that is all but at an end. */
+/* Also splits a piece where it turns back against one fixed slant. Element sizes are sampled piece
+ * by piece, so the meshes of stored solvers depend on these very cuts. */
 static void append_curved(piece_list *list, const es_piece *piece) {
     double from = 0;
     for (int i = 0; i < SIGN_SAMPLES; i++) {
@@ -76,7 +77,7 @@ static void append_traced(piece_list *list, const es_piece *piece) {
     if (piece->kind == ES_PIECE_LINE) {
         ES_APPEND(list, *piece);
     } else if (piece->at_vertex) {
-        /* A polygon's arc goes in halves, so that no two pieces share both ends. */
+        /* A polygon's arc may be nearly a full turn. */
         for (int half = 0; half < 2; half++) {
             es_piece part = es_piece_part(piece, half / 2.0, (half + 1) / 2.0);
             append_curved(list, &part);
@@ -95,7 +96,7 @@ static void measure(es_curve *curve, es_frame frame) {
         es_piece *piece = &pieces[i];
         piece->arc = (double)arc;
         arc += es_piece_length(piece, 1);
-        double sag = es_piece_sag(piece);
+        double sag = curve->sags[i] = es_piece_sag(piece);
         curve->box = es_box_join(curve->box, es_box_around(piece->start, sag));
         curve->box = es_box_join(curve->box, es_box_around(pieces[i + 1].start, sag));
         es_vec arriving = es_piece_velocity(&pieces[i > 0 ? i - 1 : count - 1], 1);
@@ -129,14 +130,12 @@ es_status es_curve_init(es_curve *curve, const es_shape *shape, es_frame frame, 
     if (list.count >= list.limit) {
         return es_fail(error, ES_INVALID, path, "the outline has too many tight turns");
     }
+    curve->sags = es_alloc(list.count, sizeof *curve->sags);
+    if (!curve->sags) {
+        return es_explain(error, ES_NO_MEMORY);
+    }
     curve->piece_count = list.count;
     curve->pieces[list.count] = curve->pieces[0];
     measure(curve, frame);
-    return es_explain(error, es_curve_index(curve));
-}
-
-void es_curve_free(es_curve *curve) {
-    free(curve->pieces);
-    free(curve->spreads);
-    *curve = (es_curve){0};
+    return ES_OK;
 }

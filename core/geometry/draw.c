@@ -4,47 +4,7 @@
 
 #include <stdio.h>
 
-/* Gaps below these shares of a curve's size are contacts. */
-#define CURVE_GAP 1e-10
-#define SELF_GAP 1e-13
-
 enum { MAX_CURVES = 1000000, MAX_EDGES = 50000000, MAX_HALVINGS = 30 };
-
-double es_drawing_tolerance(const es_drawing *drawing, int32_t first, int32_t second) {
-    const es_drawn_curve *a = &drawing->curves[first];
-    const es_drawn_curve *b = &drawing->curves[second];
-    return first == second ? SELF_GAP * a->size + a->rounding
-                           : CURVE_GAP * es_lesser(a->size, b->size) + a->rounding + b->rounding;
-}
-
-double es_drawing_reach(const es_drawing *drawing, int32_t curve) {
-    return CURVE_GAP * drawing->curves[curve].size + 2 * drawing->graph->rounding;
-}
-
-es_curve_name es_drawing_name(const es_drawing *drawing, int32_t curve) {
-    es_curve_name name = {0};
-    int body = curve - es_drawing_first_body(drawing);
-    int crack = curve - es_drawing_first_crack(drawing);
-    if (body < 0) {
-        (void)snprintf(name.pointer, sizeof name.pointer, "/layers/%d/top", curve + 1);
-        (void)snprintf(name.noun, sizeof name.noun, "the top of layer %d", curve + 1);
-    } else if (crack >= 0) {
-        (void)snprintf(name.pointer, sizeof name.pointer, "/cracks/%d/path", crack);
-        (void)snprintf(name.noun, sizeof name.noun, "crack %d", crack);
-    } else if (!drawing->is_lone_shape) {
-        (void)snprintf(name.pointer, sizeof name.pointer, "/bodies/%d/shape", body);
-        (void)snprintf(name.noun, sizeof name.noun, "body %d", body);
-    }
-    return name;
-}
-
-es_status es_drawing_refuse_tangle(const es_drawing *drawing, int32_t curve, es_vec point) {
-    return es_fail(drawing->error, ES_INVALID, es_drawing_name(drawing, curve).pointer,
-                   "curves touch or cross near %s, too closely to tell which lies where; move "
-                   "them apart, or %s",
-                   es_drawing_describe(drawing, point).text,
-                   drawing->snap > 0 ? "try another model.snap" : "join them with model.snap");
-}
 
 static es_status check_lists(const es_model *model, es_error *error) {
     const struct {
@@ -281,6 +241,9 @@ static es_status add_curves(es_drawing *drawing) {
         state.curve = (int32_t)((i + graph->interface_count) % drawing->curve_count);
         status = state.curve < es_drawing_first_body(drawing) ? add_interface(drawing, &state)
                                                               : add_drawn(drawing, &state, &pieces);
+        if (status == ES_INVALID && drawing->contact) {
+            drawing->contact->bodies[0] = drawing->contact->bodies[1] = state.curve;
+        }
         if (status == ES_OK && i % 1024 == 1023 && !es_run_advance(drawing->run, 0)) {
             status = es_run_status(drawing->run);
         }

@@ -30,8 +30,9 @@ typedef struct {
     es_run *run;
     es_warnings *warnings;
     es_error *error;
-    bool is_lone_shape; /* errors then name no body */
-    double snap;        /* scaled */
+    es_contact *contact; /* if set, any contact is refused */
+    bool is_lone_shape;  /* errors then name no body */
+    double snap;         /* scaled */
     size_t curve_count, step_count;
     es_drawn_curve *curves;
     int32_t *steps;
@@ -63,9 +64,6 @@ es_curve_name es_drawing_name(const es_drawing *drawing, int32_t curve);
 static inline es_place_name es_drawing_describe(const es_drawing *drawing, es_vec point) {
     return es_frame_describe(es_graph_frame(drawing->graph), point);
 }
-
-/* For curves that run so close together that their order cannot be told. */
-es_status es_drawing_refuse_tangle(const es_drawing *drawing, int32_t curve, es_vec point);
 
 /* Each step explains its own ES_INVALID, and no other status. */
 
@@ -99,5 +97,18 @@ es_status es_drawing_merge_edges(es_drawing *drawing, double snap);
 
 /* Drops the vertices that no edge ends at. */
 es_status es_drawing_drop_lone_vertices(es_drawing *drawing);
+
+/* Refusals that more than one step can make. Curves may come in either order. */
+
+/* Of an outline with itself or, if drawing->contact is set, with another. */
+es_status es_drawing_refuse_contact(const es_drawing *drawing, int32_t first, int32_t second,
+                                    es_vec point);
+
+/* Of a body and another or an interface, without `cuts`. */
+es_status es_drawing_refuse_crossing(const es_drawing *drawing, int32_t first, int32_t second,
+                                     es_vec point);
+
+/* For curves that run so close together that their order cannot be told. */
+es_status es_drawing_refuse_tangle(const es_drawing *drawing, int32_t curve, es_vec point);
 
 #endif

@@ -181,23 +181,29 @@ static branch half_of(branch whole, int half) {
                 : (branch){2 * whole.node + 1, whole.first, early};
 }
 
-static int32_t rank_branch(const es_edge_tree *tree, branch here, const int32_t *ranks,
-                           int32_t *least) {
-    int32_t found = INT32_MAX;
-    bool is_leaf = here.count <= LEAF_SIZE;
-    for (size_t i = 0; i < (is_leaf ? here.count : 2); i++) {
-        int32_t rank = is_leaf ? ranks[tree->order[here.first + i]]
-                               : rank_branch(tree, half_of(here, (int)i), ranks, least);
-        found = rank < found ? rank : found;
-    }
-    if (!is_leaf) {
-        least[here.node] = found;
-    }
-    return found;
+static es_rank_range rank_of(const int32_t *ranks, int32_t edge) {
+    int32_t rank = ranks ? ranks[edge] : edge;
+    return (es_rank_range){rank, rank};
 }
 
-void es_edge_tree_rank(const es_edge_tree *tree, const int32_t *ranks, int32_t *least) {
-    rank_branch(tree, (branch){0, 0, tree->count}, ranks, least);
+static es_rank_range rank_branch(const es_edge_tree *tree, branch here, const int32_t *ranks,
+                                 es_rank_range *ranges) {
+    es_rank_range all = {INT32_MAX, INT32_MIN};
+    bool is_leaf = here.count <= LEAF_SIZE;
+    for (size_t i = 0; i < (is_leaf ? here.count : 2); i++) {
+        es_rank_range part = is_leaf ? rank_of(ranks, tree->order[here.first + i])
+                                     : rank_branch(tree, half_of(here, (int)i), ranks, ranges);
+        all.least = part.least < all.least ? part.least : all.least;
+        all.most = part.most > all.most ? part.most : all.most;
+    }
+    if (!is_leaf) {
+        ranges[here.node] = all;
+    }
+    return all;
+}
+
+void es_edge_tree_rank(const es_edge_tree *tree, const int32_t *ranks, es_rank_range *ranges) {
+    rank_branch(tree, (branch){0, 0, tree->count}, ranks, ranges);
 }
 
 typedef struct {
@@ -219,7 +225,8 @@ static void search_leaf(point_search *search, branch here) {
     for (size_t i = 0; i < here.count; i++) {
         int32_t edge = search->tree->order[here.first + i];
         double bound = es_hull_distance(&search->tree->hulls[edge], search->point);
-        if (bound <= search->reach && (!filter || filter->ranks[edge] < filter->limit)) {
+        if (bound <= search->reach &&
+            !(filter && filter->hides_all(filter->user, rank_of(filter->ranks, edge)))) {
             size_t place = count++;
             for (; place > 0 && near[place - 1].bound > bound; place--) {
                 near[place] = near[place - 1];
@@ -238,7 +245,8 @@ static void search_point(point_search *search, branch here) {
         search_leaf(search, here);
         return;
     }
-    if (search->filter && search->filter->least[here.node] >= search->filter->limit) {
+    const es_edge_filter *filter = search->filter;
+    if (filter && filter->hides_all(filter->user, filter->ranges[here.node])) {
         return;
     }
     const es_edge_node *node = &search->tree->nodes[here.node];

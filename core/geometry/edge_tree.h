@@ -19,14 +19,19 @@ es_status es_edge_tree_build(es_edge_tree *tree, const es_edge *edges, size_t co
 void es_edge_tree_free(es_edge_tree *tree);
 size_t es_edge_tree_bytes(const es_edge_tree *tree);
 
-/* Sets each node's entry of `least` to the least rank of its edges. */
-void es_edge_tree_rank(const es_edge_tree *tree, const int32_t *ranks, int32_t *least);
-
-/* Lets a search see only the edges whose rank is below `limit`. */
 typedef struct {
-    const int32_t *ranks, *least;
-    int32_t limit;
+    int32_t least, most;
+} es_rank_range;
+
+/* Hides some edges from a search, by ranks that the caller gives them. */
+typedef struct {
+    const int32_t *ranks;        /* by edge, or NULL for the edges' own numbers */
+    const es_rank_range *ranges; /* by node, from es_edge_tree_rank */
+    bool (*hides_all)(const void *user, es_rank_range range);
+    const void *user;
 } es_edge_filter;
+
+void es_edge_tree_rank(const es_edge_tree *tree, const int32_t *ranks, es_rank_range *ranges);
 
 /* As es_graph_visit_near. `filter` may be NULL. */
 void es_edge_tree_near_point(const es_edge_tree *tree, es_vec point, double reach,

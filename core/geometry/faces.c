@@ -79,24 +79,26 @@ static int compare_areas(const void *first, const void *second) {
     return a->area != b->area ? (a->area > b->area) - (a->area < b->area) : a->number - b->number;
 }
 
-/* Sets the face of each outer cycle. `work` has room for the edges, nodes and components. */
-static void place_components(const tracer *state, es_run *run, int32_t *faces, int32_t *work) {
+static bool come_later(const void *turn, es_rank_range range) {
+    return (size_t)range.least >= *(const size_t *)turn;
+}
+
+/* Sets the face of each outer cycle. `ranks` has room for the edges and the components. */
+static void place_components(const tracer *state, es_run *run, int32_t *faces, int32_t *ranks,
+                             es_rank_range *ranges) {
     const es_graph *graph = state->graph;
-    const es_edge_tree *tree = &graph->index->tree;
-    int32_t *ranks = work;
-    int32_t *least = ranks + graph->edge_count;
-    int32_t *turns = least + tree->node_count;
+    int32_t *turns = ranks + graph->edge_count;
     for (size_t i = 0; i < graph->component_count; i++) {
         turns[state->components[i].number] = state->components[i].area < 0 ? (int32_t)i : INT32_MAX;
     }
     for (size_t e = 0; e < graph->edge_count; e++) {
         ranks[e] = turns[graph->edges[e].component];
     }
-    es_edge_tree_rank(tree, ranks, least);
+    es_edge_tree_rank(&graph->index->tree, ranks, ranges);
     for (size_t i = 0; i < graph->component_count && (i % 256 || es_run_advance(run, 0)); i++) {
         const component *here = &state->components[i];
         es_place place = es_graph_nearest(graph, graph->vertices[here->vertex].point, INFINITY,
-                                          &(es_edge_filter){ranks, least, (int32_t)i});
+                                          &(es_edge_filter){ranks, ranges, come_later, &i});
         faces[here->outer] = place.edge < 0 ? 0 : faces[state->cycles[2 * place.edge + place.side]];
     }
 }
@@ -111,21 +113,23 @@ static es_status number_faces(const es_drawing *drawing, tracer *state, size_t *
         }
     }
     qsort(state->components, graph->component_count, sizeof *state->components, compare_areas);
-    int32_t *work = es_alloc(
-        graph->edge_count + graph->index->tree.node_count + graph->component_count, sizeof *work);
-    if (!work) {
+    int32_t *ranks = es_alloc(graph->edge_count + graph->component_count, sizeof *ranks);
+    es_rank_range *ranges = ranks ? es_alloc(graph->index->tree.node_count, sizeof *ranges) : NULL;
+    if (!ranges) {
+        free(ranks);
         return ES_NO_MEMORY;
     }
     int32_t *faces = state->next; /* now by cycle */
     for (size_t cycle = 0; cycle < state->cycle_count; cycle++) {
         faces[cycle] = (int32_t)cycle + 1;
     }
-    place_components(state, drawing->run, faces, work);
+    place_components(state, drawing->run, faces, ranks, ranges);
     for (size_t half = 0; half < 2 * graph->edge_count; half++) {
         state->cycles[half] = faces[state->cycles[half]];
     }
     *face_count = state->cycle_count + 1;
-    free(work);
+    free(ranks);
+    free(ranges);
     return es_run_status(drawing->run);
 }
 

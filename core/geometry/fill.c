@@ -60,11 +60,8 @@ static es_status measure_body(filler *state, int32_t body, int32_t *visitors) {
     for (size_t i = 0; i < outline_of(state, body)->count; i++) {
         int32_t vertex = es_half_edge_start(state->graph, steps[i]);
         if (visitors[vertex] == body + 1) {
-            return es_fail(drawing->error, ES_INVALID, name_of(state, body).pointer,
-                           "the outline crosses or touches itself near %s%s",
-                           es_drawing_describe(drawing, start_of(state, steps[i])).text,
-                           drawing->snap > 0 ? "; if it is only narrow there, lessen model.snap"
-                                             : "");
+            int32_t curve = es_drawing_first_body(drawing) + body;
+            return es_drawing_refuse_contact(drawing, curve, curve, start_of(state, steps[i]));
         }
         visitors[vertex] = body + 1;
         area += es_half_edge_area(state->graph, steps[i], start_of(state, steps[0]));
@@ -267,21 +264,11 @@ static es_status refuse_crossing(const filler *state, int32_t body, const int32_
             other = hosts[k] - 1;
         }
     }
-    if (other == NONE) {
-        int32_t interface = (hosts[0] > hosts[1] ? hosts[0] : hosts[1]) - body_count - 1;
-        return es_fail(drawing->error, ES_INVALID, name_of(state, body).pointer,
-                       "body %d crosses the top of layer %d near %s; set \"cuts\" on it to let it "
-                       "take the area that it covers, or close a slight overlap with model.snap",
-                       body, interface + 1,
-                       es_drawing_describe(drawing, crossing_place(state, body, interface)).text);
-    }
-    es_vec place = crossing_place(state, body, es_drawing_first_body(drawing) + other);
-    int32_t later = body > other ? body : other;
-    return es_fail(drawing->error, ES_INVALID, name_of(state, later).pointer,
-                   "the outlines of bodies %d and %d touch or cross near %s, and their areas "
-                   "overlap; set \"cuts\" on body %d to let it take the area that it covers, or "
-                   "close a slight overlap with model.snap",
-                   body + other - later, later, es_drawing_describe(drawing, place).text, later);
+    int32_t bodies = es_drawing_first_body(drawing);
+    int32_t interface = (hosts[0] > hosts[1] ? hosts[0] : hosts[1]) - body_count - 1;
+    int32_t curve = other == NONE ? interface : bodies + other;
+    return es_drawing_refuse_crossing(drawing, bodies + body, curve,
+                                      crossing_place(state, body, curve));
 }
 
 static bool runs_along(const filler *state, int32_t body, int32_t edge) {

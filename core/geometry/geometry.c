@@ -1,106 +1,118 @@
 #include "geometry/curve.h"
-#include "geometry/shape.h"
-#include "geometry/sweep.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_BODIES = 1000000, MAX_PIECES = 50000000 };
+enum { MAX_PIECES = 50000000, UNKNOWN_DEPTH = -1 };
 
-/* A shape that is checked alone has no path. */
-static void shape_path(char path[ES_PATH_SIZE], size_t body, bool alone) {
-    path[0] = '\0';
-    if (!alone) {
-        (void)snprintf(path, ES_PATH_SIZE, "/bodies/%zu/shape", body);
-    }
-}
-
-static es_frame frame_of(const es_geometry *geometry) {
-    return (es_frame){es_vec_of(geometry->origin), geometry->length};
-}
-
-static es_status choose_frame(es_geometry *geometry, const es_body *bodies, bool alone,
-                              es_error *error) {
-    es_box all = es_box_empty();
-    for (size_t i = 0; i < geometry->curve_count; i++) {
-        char path[ES_PATH_SIZE];
-        shape_path(path, i, alone);
-        es_box box = es_box_empty();
-        es_status status = es_shape_bounds(&bodies[i].shape, path, &box, error);
-        if (status != ES_OK) {
-            return status;
-        }
-        all = es_box_join(all, box);
-    }
-    es_frame frame = es_frame_around(all, 1);
-    geometry->origin[0] = frame.origin.x;
-    geometry->origin[1] = frame.origin.y;
-    geometry->length = frame.length;
-    return ES_OK;
-}
-
-static es_status build_curves(es_geometry *geometry, const es_body *bodies, bool alone,
-                              es_error *error) {
+static es_status build_curves(es_geometry *geometry, const es_body *bodies, bool is_lone_shape,
+                              es_run *run, es_error *error) {
+    es_frame frame = es_graph_frame(&geometry->core->graph);
     size_t pieces = 0;
     for (size_t i = 0; i < geometry->curve_count; i++) {
-        char path[ES_PATH_SIZE];
-        shape_path(path, i, alone);
+        char path[ES_PATH_SIZE] = "";
+        if (!is_lone_shape) {
+            (void)snprintf(path, ES_PATH_SIZE, "/bodies/%zu/shape", i);
+        }
+        if (run && i % 256 == 255 && !es_run_advance(run, 0)) {
+            return es_explain(error, es_run_status(run));
+        }
         es_curve *curve = &geometry->curves[i];
-        es_status status = es_curve_init(curve, &bodies[i].shape, frame_of(geometry), path, error);
+        es_status status = es_curve_init(curve, &bodies[i].shape, frame, path, error);
         if (status != ES_OK) {
             return status;
         }
         geometry->rounding = es_greater(geometry->rounding, curve->rounding);
+        geometry->box = es_box_join(geometry->box, curve->box);
         pieces += curve->piece_count + 1;
         if (pieces > MAX_PIECES) {
             return es_fail(error, ES_INVALID, path, "the outlines have too many points");
         }
     }
-    geometry->bytes = pieces * (sizeof(es_piece) + 2 * sizeof(double)) +
-                      geometry->curve_count * (sizeof(es_curve) + 2 * sizeof(es_body_node));
+    geometry->bytes +=
+        pieces * (sizeof(es_piece) + sizeof(double)) + geometry->curve_count * sizeof(es_curve);
     return ES_OK;
 }
 
-static es_status check_contacts(es_geometry *geometry, bool alone, es_error *error) {
-    es_contact contact;
-    es_status status = es_sweep(geometry->curves, geometry->curve_count, &contact);
-    if (status != ES_OK || !contact.found) {
-        return es_explain(error, status);
+/* Gives each edge its pieces, and each curve the region around it. */
+static void match_edges(es_geometry *geometry) {
+    const es_graph *graph = &geometry->core->graph;
+    const es_curve *previous = NULL;
+    long double arc = 0;
+    for (size_t e = 0; e < graph->edge_count; e++) {
+        const es_edge *edge = &graph->edges[e];
+        es_curve *curve = &geometry->curves[edge->regions[ES_LEFT] - 1];
+        arc = curve == previous ? arc : 0;
+        previous = curve;
+        curve->outer = edge->regions[ES_RIGHT];
+        curve->depth = UNKNOWN_DEPTH;
+        /* Curved lengths agree only to the accuracy of their quadrature. */
+        double doubt = 1e-8 * curve->perimeter;
+        bool is_one_piece = edge->piece.kind == ES_PIECE_LINE && edge->length > 2 * doubt;
+        double reach = is_one_piece ? 0 : edge->length / 2 + doubt;
+        double middle = (double)arc + edge->length / 2;
+        geometry->core->pieces[e] =
+            (es_piece_range){(int32_t)es_curve_find(curve, middle - reach, NULL),
+                             (int32_t)es_curve_find(curve, middle + reach, NULL)};
+        arc += edge->length;
     }
-    char path[ES_PATH_SIZE];
-    shape_path(path, (size_t)contact.curves[1], alone);
-    char place[ES_PLACE_SIZE];
-    es_geometry_describe(geometry, contact.point, place);
-    if (contact.curves[0] != contact.curves[1]) {
-        return es_fail(error, ES_INVALID, path,
-                       "the outlines of bodies %d and %d touch or cross near %s; leave a gap "
-                       "between them, or put one wholly inside the other",
-                       contact.curves[0], contact.curves[1], place);
-    }
-    return es_fail(error, ES_INVALID, path, "the outline crosses or touches itself near %s", place);
 }
 
-static es_status build(es_geometry *geometry, const es_body *bodies, size_t body_count, bool alone,
-                       es_error *error) {
-    *geometry = (es_geometry){.length = 1};
-    if (body_count > MAX_BODIES) {
-        return es_fail(error, ES_INVALID, "/bodies", "there may be at most %d bodies", MAX_BODIES);
+static void count_depths(es_geometry *geometry) {
+    es_curve *curves = geometry->curves;
+    for (int32_t body = 0; body < (int32_t)geometry->curve_count; body++) {
+        int32_t steps = 0;
+        int32_t known = body;
+        for (; known >= 0 && curves[known].depth == UNKNOWN_DEPTH;
+             known = curves[known].outer - 1) {
+            steps++;
+        }
+        int32_t depth = steps + (known >= 0 ? curves[known].depth : -1);
+        for (int32_t next = body; next != known; next = curves[next].outer - 1) {
+            curves[next].depth = depth--;
+        }
     }
-    geometry->curves = es_alloc_zero(body_count, sizeof *geometry->curves);
-    if (!geometry->curves) {
+}
+
+static es_status measure_graph(es_geometry *geometry, const es_body *bodies, bool is_lone_shape,
+                               es_run *run, es_error *error) {
+    es_geometry_core *core = geometry->core;
+    const es_graph *graph = &core->graph;
+    const es_edge_tree *tree = &graph->index->tree;
+    memcpy(geometry->origin, graph->origin, sizeof geometry->origin);
+    geometry->length = graph->length;
+    geometry->curves = es_alloc_zero(graph->body_count, sizeof *geometry->curves);
+    core->pieces = es_alloc(graph->edge_count, sizeof *core->pieces);
+    core->edges = es_alloc(tree->node_count, sizeof *core->edges);
+    if (!geometry->curves || !core->pieces || !core->edges) {
         return es_explain(error, ES_NO_MEMORY);
     }
-    geometry->curve_count = body_count;
-    es_status status = choose_frame(geometry, bodies, alone, error);
+    geometry->curve_count = graph->body_count;
+    geometry->bytes = graph->bytes + graph->edge_count * sizeof *core->pieces +
+                      tree->node_count * sizeof *core->edges;
+    es_status status = build_curves(geometry, bodies, is_lone_shape, run, error);
     if (status == ES_OK) {
-        status = build_curves(geometry, bodies, alone, error);
+        match_edges(geometry);
+        count_depths(geometry);
+        es_edge_tree_rank(tree, NULL, core->edges);
     }
-    if (status == ES_OK) {
-        status = check_contacts(geometry, alone, error);
+    return status;
+}
+
+static es_status build(es_geometry *geometry, const es_body *bodies, size_t body_count,
+                       bool is_lone_shape, es_run *run, es_error *error) {
+    *geometry =
+        (es_geometry){.box = es_box_empty(), .core = es_alloc_zero(1, sizeof *geometry->core)};
+    if (!geometry->core) {
+        return es_explain(error, ES_NO_MEMORY);
     }
+    atomic_init(&geometry->core->owner_count, 1);
+    es_contact contact;
+    es_status status = es_graph_init_apart(&geometry->core->graph, bodies, body_count,
+                                           is_lone_shape, run, &contact, error);
     if (status == ES_OK) {
-        status = es_explain(error, es_geometry_index(geometry));
+        status = measure_graph(geometry, bodies, is_lone_shape, run, error);
     }
     if (status != ES_OK) {
         es_geometry_free(geometry);
@@ -109,51 +121,41 @@ static es_status build(es_geometry *geometry, const es_body *bodies, size_t body
 }
 
 es_status es_geometry_init(es_geometry *geometry, const es_body *bodies, size_t body_count,
-                           es_error *error) {
-    return build(geometry, bodies, body_count, false, error);
+                           es_run *run, es_error *error) {
+    return build(geometry, bodies, body_count, false, run, error);
+}
+
+es_geometry es_geometry_share(const es_geometry *geometry) {
+    if (geometry->core) {
+        atomic_fetch_add(&geometry->core->owner_count, 1);
+    }
+    return *geometry;
 }
 
 void es_geometry_free(es_geometry *geometry) {
-    for (size_t i = 0; i < geometry->curve_count; i++) {
-        es_curve_free(&geometry->curves[i]);
+    es_geometry_core *core = geometry->core;
+    if (core && atomic_fetch_sub(&core->owner_count, 1) == 1) {
+        for (size_t i = 0; i < geometry->curve_count; i++) {
+            free(geometry->curves[i].pieces);
+            free(geometry->curves[i].sags);
+        }
+        free(geometry->curves);
+        es_graph_free(&core->graph);
+        free(core->pieces);
+        free(core->edges);
+        free(core);
     }
-    free(geometry->curves);
-    free(geometry->tree);
     *geometry = (es_geometry){0};
 }
 
-static void *copy_of(const void *source, size_t count, size_t size) {
-    void *copy = es_alloc(count, size);
-    return copy ? memcpy(copy, source, count * size) : NULL;
-}
-
-es_status es_geometry_copy(es_geometry *copy, const es_geometry *geometry) {
-    size_t count = geometry->curve_count;
-    *copy = *geometry;
-    copy->curve_count = 0;
-    copy->curves = copy_of(geometry->curves, count, sizeof(es_curve));
-    copy->tree = copy_of(geometry->tree, 2 * count, sizeof(es_body_node));
-    bool allocated = copy->curves && copy->tree;
-    while (allocated && copy->curve_count < count) {
-        es_curve *curve = &copy->curves[copy->curve_count++];
-        curve->pieces = copy_of(curve->pieces, curve->piece_count + 1, sizeof(es_piece));
-        curve->spreads = copy_of(curve->spreads, 2 * curve->piece_count, sizeof(double));
-        allocated = curve->pieces && curve->spreads;
-    }
-    if (!allocated) {
-        es_geometry_free(copy);
-    }
-    return allocated ? ES_OK : ES_NO_MEMORY;
-}
-
 void es_geometry_describe(const es_geometry *geometry, es_vec scaled, char text[ES_PLACE_SIZE]) {
-    memcpy(text, es_frame_describe(frame_of(geometry), scaled).text, ES_PLACE_SIZE);
+    es_frame frame = es_graph_frame(&geometry->core->graph);
+    memcpy(text, es_frame_describe(frame, scaled).text, ES_PLACE_SIZE);
 }
 
 es_status es_shape_check(const es_shape *shape, es_error *error) {
-    es_body body = {.shape = *shape};
     es_geometry geometry;
-    es_status status = build(&geometry, &body, 1, true, error);
+    es_status status = build(&geometry, &(es_body){.shape = *shape}, 1, true, NULL, error);
     es_geometry_free(&geometry);
     return status;
 }

@@ -1,16 +1,17 @@
-/* The true outlines of a model, checked, nested and in scaled coordinates.
+/* Outlines that keep clear of each other, measured by arc length, for straight elements to follow.
+ * Their checks, nesting and regions are those of their graph. Coordinates are scaled.
  *
  * A geometry never changes once made, so any number of threads may query it. */
 #ifndef ES_GEOMETRY_H
 #define ES_GEOMETRY_H
 
-#include "geometry/box.h"
+#include "geometry/graph.h"
 
 /* One body's outline, counter-clockwise. A place on it is an `arc`: the length from its start. */
 typedef struct {
     size_t piece_count;
     es_piece *pieces; /* and one more, whose start and arc close the outline */
-    double *spreads;  /* of the runs of pieces: see locate.c */
+    double *sags;     /* by piece */
     double perimeter;
     es_box box;
     double rounding; /* how far rounding, of the input too, may have moved a point of it */
@@ -19,27 +20,25 @@ typedef struct {
     int32_t depth; /* how many outlines surround it */
 } es_curve;
 
-typedef struct {
-    es_box box;
-    int32_t body;   /* of a leaf, or else -1 */
-    int32_t second; /* child; the first follows its parent */
-    int32_t shallowest, deepest;
-} es_body_node;
+typedef struct es_geometry_core es_geometry_core;
 
 typedef struct {
     double origin[2], length; /* as in es_scene */
     size_t curve_count;
-    es_curve *curves;   /* by body */
-    es_body_node *tree; /* of the curves' boxes */
-    double rounding;    /* the largest of any curve */
+    es_curve *curves; /* by body */
+    es_box box;
+    double rounding; /* the largest of any curve */
+    es_geometry_core *core;
     size_t bytes;
 } es_geometry;
 
-/* Checks the bodies' shapes, alone and against each other, in O(N log N). After a failure there is
- * nothing to free. */
+/* Checks the bodies' shapes, alone and against each other, in O(N log N). `run` may be NULL. After
+ * a failure there is nothing to free. */
 es_status es_geometry_init(es_geometry *geometry, const es_body *bodies, size_t body_count,
-                           es_error *error);
-es_status es_geometry_copy(es_geometry *copy, const es_geometry *geometry);
+                           es_run *run, es_error *error);
+
+/* The same geometry for another owner. They may be freed in any order, by any threads. */
+es_geometry es_geometry_share(const es_geometry *geometry);
 void es_geometry_free(es_geometry *geometry);
 
 /* Writes a scaled point as "(x, y)" in the caller's units, for messages. */
@@ -83,12 +82,12 @@ es_location es_geometry_locate(const es_geometry *geometry, const double point[2
 
 /* The stretch of one outline within `width` of `arc`. */
 typedef struct {
-    int32_t body; /* or -1 for none */
+    int32_t body;
     double arc, width;
+    bool hides_other_bodies;
 } es_blind_spot;
 
-/* The same search with no region, sign or `on_outline`, from a point on or beside `ignored.body`,
- * or in the background if that is -1. Outlines nested beyond its neighbours are not looked at. */
+/* The same search with no region, sign or `on_outline`. */
 es_location es_geometry_nearest(const es_geometry *geometry, es_vec point, double reach,
                                 es_blind_spot ignored);
 

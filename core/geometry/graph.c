@@ -137,7 +137,7 @@ static es_status take_steps(es_drawing *drawing, const es_graph_extent *extent) 
     if (status == ES_OK) {
         status = es_drawing_fill(drawing);
     }
-    if (status != ES_OK) {
+    if (status != ES_OK || drawing->contact) {
         return status;
     }
     bool *kept = es_alloc(drawing->graph->edge_count, sizeof *kept);
@@ -153,30 +153,55 @@ static es_status take_steps(es_drawing *drawing, const es_graph_extent *extent) 
     return status;
 }
 
-static es_status build(es_drawing *drawing, const es_graph_extent *extent) {
-    es_graph *graph = drawing->graph;
+static es_status build(es_drawing drawing, const es_graph_extent *extent) {
+    es_run unwatched = {0};
+    drawing.run = drawing.run ? drawing.run : &unwatched;
+    es_graph *graph = drawing.graph;
     *graph = (es_graph){.index = es_alloc_zero(1, sizeof *graph->index)};
-    es_status status = graph->index ? take_steps(drawing, extent) : ES_NO_MEMORY;
-    free(drawing->curves);
-    free(drawing->steps);
-    free(drawing->notes);
-    free(drawing->owners);
+    es_status status = graph->index ? take_steps(&drawing, extent) : ES_NO_MEMORY;
+    free(drawing.curves);
+    free(drawing.steps);
+    free(drawing.notes);
+    free(drawing.owners);
     if (status != ES_OK) {
         es_graph_free(graph);
-        return status == ES_INVALID ? status : es_explain(drawing->error, status);
+        return status == ES_INVALID ? status : es_explain(drawing.error, status);
     }
     graph->bytes = graph->vertex_count * sizeof(es_vertex) +
                    graph->edge_count * (sizeof(es_edge) + 2 * (sizeof(int32_t) + sizeof(double))) +
-                   drawing->curve_count * sizeof(es_route) + drawing->step_count * sizeof(es_span) +
                    es_edge_tree_bytes(&graph->index->tree);
+    if (graph->routes) {
+        graph->bytes +=
+            drawing.curve_count * sizeof(es_route) + drawing.step_count * sizeof(es_span);
+    }
     return ES_OK;
 }
 
 es_status es_graph_init(es_graph *graph, const es_model *model, const es_graph_extent *extent,
                         es_run *run, es_warnings *warnings, es_error *error) {
-    es_run unwatched = {0};
-    es_drawing drawing = {graph, model, run ? run : &unwatched, warnings, .error = error};
-    return build(&drawing, extent);
+    return build((es_drawing){graph, model, run, warnings, .error = error}, extent);
+}
+
+es_status es_graph_init_apart(es_graph *graph, const es_body *bodies, size_t body_count,
+                              bool is_lone_shape, es_run *run, es_contact *contact,
+                              es_error *error) {
+    *contact = (es_contact){0};
+    es_model model = {.body_count = body_count, .bodies = (es_body *)bodies};
+    es_drawing drawing = {
+        graph, &model, run, .error = error, .contact = contact, .is_lone_shape = is_lone_shape};
+    return build(drawing, &(es_graph_extent){.fallback_length = 1});
+}
+
+bool es_graph_is_apart(const es_graph *graph) {
+    if (graph->crack_count + graph->interface_count > 0 ||
+        graph->component_count != graph->body_count) {
+        return false;
+    }
+    size_t span_count = 0;
+    for (size_t body = 0; body < graph->body_count; body++) {
+        span_count += graph->routes[body].count;
+    }
+    return span_count == graph->edge_count && graph->vertex_count == graph->edge_count;
 }
 
 void es_graph_free(es_graph *graph) {

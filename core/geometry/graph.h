@@ -13,8 +13,8 @@
 enum { ES_BEYOND_END = -1 };
 enum { ES_LEFT, ES_RIGHT };
 
-/* One analytic curve: a whole straight edge, one cubic of a spline, or an arc of at most a third of
- * a turn. Its two vertices differ, and the piece runs between them to rounding. */
+/* One analytic curve: a whole straight edge, one cubic of a spline or a part of it, or an arc of at
+ * most a third of a turn. Its two vertices differ, and the piece runs between them to rounding. */
 typedef struct {
     es_piece piece;
     double length;
@@ -44,7 +44,8 @@ typedef struct es_graph_index es_graph_index;
 typedef struct {
     double origin[2], length; /* scaled = (point - origin) / length */
     double rounding;          /* how far rounding, of the input too, may have moved a point */
-    es_box box;               /* of the bodies and cracks, and the transducers' centres */
+    es_box
+        box; /* of the bodies, the cracks and the transducers' centres; among layers, their rows */
     size_t region_count, vertex_count, edge_count, component_count;
     es_vertex *vertices;
     es_edge *edges;
@@ -72,10 +73,27 @@ typedef struct {
 } es_graph_extent;
 
 /* Checks the shapes and paths, alone and against each other, in O(N log N). Materials are not
- * looked at. `warnings` may be NULL. After a failure there is nothing to free. */
+ * looked at. `run` and `warnings` may be NULL. After a failure there is nothing to free. */
 es_status es_graph_init(es_graph *graph, const es_model *model, const es_graph_extent *extent,
                         es_run *run, es_warnings *warnings, es_error *error);
 void es_graph_free(es_graph *graph);
+
+typedef struct {
+    bool found;
+    int32_t bodies[2]; /* in rising order; equal if an outline meets itself */
+    double point[2];   /* in the caller's units */
+} es_contact;
+
+/* The graph of outlines that must keep clear of each other, whatever `cuts` says. It has no routes:
+ * its edges run along each outline in turn, with that body on their left. The first contact is
+ * refused, and *contact tells of it; after any other ES_INVALID it names the body. With
+ * `is_lone_shape`, errors have no pointer to a body. */
+es_status es_graph_init_apart(es_graph *graph, const es_body *bodies, size_t body_count,
+                              bool is_lone_shape, es_run *run, es_contact *contact,
+                              es_error *error);
+
+/* Whether there are only bodies, no two of which touch: es_graph_init_apart accepts those. */
+bool es_graph_is_apart(const es_graph *graph);
 
 static inline es_vec es_graph_scale(const es_graph *graph, const double point[2]) {
     return (es_vec){(point[0] - graph->origin[0]) / graph->length,

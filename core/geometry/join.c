@@ -16,6 +16,9 @@
 /* The sine of the widest wedge between two edges that snapping closes. */
 #define THIN_WEDGE 0.3
 
+/* The sine of an angle at which a crossing cannot be a tangency. */
+#define CLEAR_CROSSING 0.1
+
 /* Snapping could go on undoing its own repairs, so it stops first. */
 enum { SNAPPING_PASSES = 16, MAX_PASSES = 48 };
 enum { POLL_INTERVAL = 256, MAX_CROSSINGS = 2000000 };
@@ -24,6 +27,8 @@ typedef struct {
     es_drawing *drawing;
     es_graph *graph;
     double snap;
+    bool has_cuts;
+    es_status refusal;
     int32_t *merged_into; /* by vertex: itself if it stays, or -1 before its turn */
     size_t merge_count;
     ES_LIST(es_split) splits;
@@ -263,6 +268,29 @@ static es_status mend_vertices(joiner *state) {
     return status;
 }
 
+/* Refuses at once what is sure to be refused, since a scribble crosses itself O(N^2) times. */
+static es_status judge_meeting(const joiner *state, const es_meeting *meeting, int32_t early,
+                               int32_t late) {
+    const es_drawing *drawing = state->drawing;
+    if (late >= es_drawing_first_crack(drawing)) {
+        return ES_OK;
+    }
+    es_vec point = es_piece_point(meeting->pieces[0], meeting->t[0]);
+    es_vec u = es_piece_velocity(meeting->pieces[0], meeting->t[0]);
+    es_vec v = es_piece_velocity(meeting->pieces[1], meeting->t[1]);
+    bool is_sure = fabs(es_vec_cross(u, v)) > CLEAR_CROSSING * es_vec_length(u) * es_vec_length(v);
+    for (int end = 0; end < 4; end++) {
+        es_vec vertex = es_piece_point(meeting->pieces[end / 2], end % 2);
+        is_sure &= es_vec_length(es_vec_sub(vertex, point)) >
+                   (drawing->snap + meeting->tolerance) * 2 / CLEAR_CROSSING;
+    }
+    if (drawing->contact || (is_sure && early == late)) {
+        return es_drawing_refuse_contact(drawing, early, late, point);
+    }
+    return is_sure && !state->has_cuts ? es_drawing_refuse_crossing(drawing, early, late, point)
+                                       : ES_OK;
+}
+
 /* Splits come in pairs, the earlier curve's first, for vertices that are still to be made. */
 static void visit_from_edge(void *user, int32_t other) {
     joiner *state = user;
@@ -279,7 +307,8 @@ static void visit_from_edge(void *user, int32_t other) {
                               : a->vertices[end] == b->vertices[1] ? 1
                                                                    : -1;
     }
-    if (es_pieces_meet(&meeting)) {
+    if (state->refusal == ES_OK && es_pieces_meet(&meeting)) {
+        state->refusal = judge_meeting(state, &meeting, owners[pair[0]], owners[pair[1]]);
         int32_t vertex = (int32_t)(state->graph->vertex_count + state->splits.count / 2);
         for (int k = 0; k < 2; k++) {
             ES_APPEND(&state->splits, (es_split){pair[k], vertex, meeting.t[k]});
@@ -320,6 +349,9 @@ static es_status mend_crossings(joiner *state) {
         int32_t owner = drawing->owners[state->subject];
         es_edge_tree_near_edge(tree, state->graph->edges, place, es_drawing_reach(drawing, owner),
                                visit_from_edge, state);
+        if (state->refusal != ES_OK) {
+            return state->refusal;
+        }
         if (state->splits.count / 2 > MAX_CROSSINGS) {
             return es_fail(drawing->error, ES_INVALID, es_drawing_name(drawing, owner).pointer,
                            "the outlines and cracks cross more than %d times", MAX_CROSSINGS);
@@ -340,7 +372,8 @@ static es_status run_pass(joiner *state, bool is_first, bool *is_clean) {
     if (status == ES_OK && is_first && state->snap > 0) {
         find_snapping_vertices(state);
     }
-    if (status == ES_OK) {
+    /* Where contacts are only refused, the search between edges finds them all. */
+    if (status == ES_OK && !drawing->contact) {
         status = mend_vertices(state);
     }
     if (status == ES_OK && state->merge_count + state->splits.count == 0) {
@@ -359,7 +392,10 @@ static es_status run_pass(joiner *state, bool is_first, bool *is_clean) {
 
 es_status es_drawing_join(es_drawing *drawing) {
     joiner state = {.drawing = drawing, .graph = drawing->graph};
-    es_status status = es_drawing_merge_edges(drawing, 0);
+    for (size_t i = 0; i < drawing->model->body_count; i++) {
+        state.has_cuts |= drawing->model->bodies[i].cuts;
+    }
+    es_status status = drawing->contact ? ES_OK : es_drawing_merge_edges(drawing, 0);
     bool is_clean = false;
     for (int pass = 0; status == ES_OK && !is_clean && pass < MAX_PASSES; pass++) {
         state.snap = pass < SNAPPING_PASSES ? drawing->snap : 0;

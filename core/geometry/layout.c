@@ -230,10 +230,9 @@ es_status es_layout_share(es_layout *layout, const es_geometry *geometry, size_t
     }
     rule.grading = rule.grading && count >= 6 * pin_count(curve, PIN_CORNERS);
     /* What the caller counts is spent on the body itself, not on its neighbours. */
-    es_body_node leaf = {curve->box, 0, -1, curve->depth, curve->depth};
-    es_geometry alone = {.curve_count = 1, .curves = &geometry->curves[body], .tree = &leaf};
+    rule.ignores_other_bodies = true;
     es_sizes sizes;
-    es_status status = fit_sizes(&sizes, &alone, 0, rule, count);
+    es_status status = fit_sizes(&sizes, geometry, body, rule, count);
     if (status == ES_OK) {
         status = share_sizes(layout, curve, &sizes, kind, count);
     }

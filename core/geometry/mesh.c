@@ -203,55 +203,60 @@ static bool needs_check(const es_mesh *mesh, const es_geometry *geometry) {
     return false;
 }
 
-/* An outline's elements as a curve for the sweep. Returns twice their area. */
-static double chords_of(es_curve *chords, const es_mesh *mesh, const es_outline *outline) {
+static es_contact contact_at_start(const es_mesh *mesh, int32_t body, int32_t other) {
+    const double *start = mesh->nodes[mesh->outlines[body].first_node];
+    return (es_contact){
+        true, {other < body ? other : body, other < body ? body : other}, {start[0], start[1]}};
+}
+
+static bool runs_forward(const es_mesh *mesh, const es_outline *outline) {
     double area = 0;
     es_vec first = es_vec_of(mesh->nodes[outline->first_node]);
     for (size_t i = 0; i < outline->node_count; i++) {
-        es_piece *piece = &chords->pieces[i];
-        *piece = (es_piece){.kind = ES_PIECE_LINE,
-                            .start = es_vec_of(mesh->nodes[outline->first_node + i]),
-                            .a = es_mesh_chord(mesh, outline->first_element + i)};
-        area += es_vec_cross(es_vec_sub(piece->start, first), piece->a);
+        area += es_vec_cross(es_vec_sub(es_vec_of(mesh->nodes[outline->first_node + i]), first),
+                             es_mesh_chord(mesh, outline->first_element + i));
     }
-    chords->pieces[outline->node_count] = chords->pieces[0];
-    return area;
+    return area > 0;
 }
 
-static es_contact misplaced(const es_curve *chords, const es_geometry *geometry) {
-    for (int32_t body = 0; body < (int32_t)geometry->curve_count; body++) {
+static es_contact misplaced(const es_graph *chords, const es_mesh *mesh,
+                            const es_geometry *geometry) {
+    for (const es_edge *edge = chords->edges; edge < chords->edges + chords->edge_count; edge++) {
+        int32_t body = edge->regions[ES_LEFT] - 1;
         int32_t wanted = geometry->curves[body].outer;
-        int32_t found = chords[body].outer;
+        int32_t found = edge->regions[ES_RIGHT];
         if (found != wanted) {
             /* The deeper of the two is the outline that it has slipped across. */
-            bool escaped = geometry->curves[body].depth >= chords[body].depth;
-            int32_t other = (escaped && wanted > 0) || found == 0 ? wanted - 1 : found - 1;
-            return (es_contact){true,
-                                {other < body ? other : body, other < body ? body : other},
-                                chords[body].pieces[0].start};
+            bool escaped =
+                found == 0 || geometry->curves[found - 1].depth < geometry->curves[body].depth;
+            return contact_at_start(mesh, body, escaped ? wanted - 1 : found - 1);
         }
     }
     return (es_contact){0};
 }
 
-static es_status check_chords(es_curve *chords, es_piece *pieces, const es_mesh *mesh,
-                              const es_geometry *geometry, es_contact *contact) {
-    for (size_t body = 0; body < geometry->curve_count; body++) {
+static es_status check_polygons(es_body *polygons, const es_mesh *mesh, const es_geometry *geometry,
+                                es_contact *contact) {
+    for (int32_t body = 0; body < (int32_t)geometry->curve_count; body++) {
         const es_outline *outline = &mesh->outlines[body];
-        chords[body] = geometry->curves[body];
-        chords[body].pieces = pieces + outline->first_node + body;
-        chords[body].piece_count = outline->node_count;
-        if (!(chords_of(&chords[body], mesh, outline) > 0)) {
-            *contact = (es_contact){
-                true, {(int32_t)body, (int32_t)body}, geometry->curves[body].pieces[0].start};
+        polygons[body].shape = (es_shape){.type = ES_POLYGON,
+                                          .point_count = outline->node_count,
+                                          .points = mesh->nodes[outline->first_node]};
+        if (!runs_forward(mesh, outline)) {
+            *contact = contact_at_start(mesh, body, body);
             return ES_OK;
         }
     }
-    es_status status = es_sweep(chords, geometry->curve_count, contact);
-    if (status == ES_OK && !contact->found) {
-        *contact = misplaced(chords, geometry);
+    es_graph chords;
+    es_status status =
+        es_graph_init_apart(&chords, polygons, geometry->curve_count, false, NULL, contact, NULL);
+    if (status == ES_OK) {
+        *contact = misplaced(&chords, mesh, geometry);
+        es_graph_free(&chords);
+    } else if (status == ES_INVALID && !contact->found) {
+        *contact = contact_at_start(mesh, contact->bodies[0], contact->bodies[0]);
     }
-    return status;
+    return status == ES_INVALID ? ES_OK : status;
 }
 
 es_status es_mesh_check(const es_mesh *mesh, const es_geometry *geometry, es_contact *contact) {
@@ -259,11 +264,8 @@ es_status es_mesh_check(const es_mesh *mesh, const es_geometry *geometry, es_con
     if (!needs_check(mesh, geometry)) {
         return ES_OK;
     }
-    es_curve *chords = es_alloc(geometry->curve_count, sizeof *chords);
-    es_piece *pieces = es_alloc(mesh->node_count + geometry->curve_count, sizeof *pieces);
-    es_status status =
-        chords && pieces ? check_chords(chords, pieces, mesh, geometry, contact) : ES_NO_MEMORY;
-    free(chords);
-    free(pieces);
+    es_body *polygons = es_alloc_zero(geometry->curve_count, sizeof *polygons);
+    es_status status = polygons ? check_polygons(polygons, mesh, geometry, contact) : ES_NO_MEMORY;
+    free(polygons);
     return status;
 }

@@ -3,8 +3,8 @@
 #ifndef ES_MESHER_H
 #define ES_MESHER_H
 
+#include "geometry/geometry.h"
 #include "geometry/mesh.h"
-#include "geometry/sweep.h"
 
 /* What one outline's mesh has to resolve. */
 typedef struct {
@@ -13,6 +13,7 @@ typedef struct {
     double contrast;   /* in stiffness, from 0 for none to 1 for a void */
     int solid_side;    /* beside a void: +1 if the solid is outside, -1 if inside; otherwise 0 */
     bool grading;
+    bool ignores_other_bodies;
 } es_mesh_rule;
 
 typedef struct {
@@ -74,7 +75,8 @@ void es_mesh_free(es_mesh *mesh);
 size_t es_mesh_bytes(size_t element_count);
 bool es_mesh_has_corners(const es_mesh *mesh);
 
-/* Finds where the elements cross or nest otherwise than the true outlines. */
+/* Finds where the elements cross or nest otherwise than the true outlines. The contact's point is
+ * scaled. */
 es_status es_mesh_check(const es_mesh *mesh, const es_geometry *geometry, es_contact *contact);
 
 static inline es_vec es_mesh_chord(const es_mesh *mesh, size_t element) {

@@ -148,7 +148,7 @@ static double radius_at(const sizer *state, const corner *span, double arc, cons
 
 /* The length over which the gap to the nearest other body doubles. */
 static double gap_reach(const sizer *state, es_vec point, double radius) {
-    es_blind_spot self = {state->body, 0, INFINITY};
+    es_blind_spot self = {state->body, 0, INFINITY, false};
     double reach = es_greater(state->scale, state->curve->perimeter / MIN_SAMPLES);
     es_location near = es_geometry_nearest(state->geometry, point, reach, self);
     if (near.body < 0) {
@@ -168,7 +168,8 @@ static double clear_of_itself(const sizer *state, es_vec point, double arc, doub
                               double size) {
     /* The narrow look sees across a thin part close to its end. */
     for (int look = 0; look < 2; look++) {
-        es_blind_spot around = {state->body, arc, look == 0 ? size : size / 10};
+        es_blind_spot around = {state->body, arc, look == 0 ? size : size / 10,
+                                state->rule.ignores_other_bodies};
         double reach = es_lesser(4 * size * size / radius, around.width / 2);
         es_location near = es_geometry_nearest(state->geometry, point, reach, around);
         if (near.body == state->body) {
@@ -185,7 +186,7 @@ static double size_at(const sizer *state, const corner *span, double arc, double
     es_vec point = es_piece_point(piece, t);
     double radius = radius_at(state, span, arc, piece, t, stride);
     double feature = radius;
-    if (state->geometry->curve_count > 1) {
+    if (state->geometry->curve_count > 1 && !state->rule.ignores_other_bodies) {
         feature = es_lesser(feature, GAP_EASE * gap_reach(state, point, radius));
     }
     double size = feature_size(state, feature);

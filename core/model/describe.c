@@ -116,13 +116,14 @@ static double tolerance_for(const es_solver *solver, double accuracy) {
     return es_greater(accuracy * share / 20, 1e-13);
 }
 
-es_status es_solver_describe(es_solver *solver, const es_model *model, es_error *error) {
+es_status es_solver_describe(es_solver *solver, const es_model *model, es_run *run,
+                             es_error *error) {
     es_status status = es_model_check(model, &solver->info.warnings, error);
     if (status == ES_OK) {
         status = refuse_unsupported(model, error);
     }
     if (status == ES_OK) {
-        status = es_geometry_init(&solver->geometry, model->bodies, model->body_count, error);
+        status = es_geometry_init(&solver->geometry, model->bodies, model->body_count, run, error);
     }
     if (status == ES_OK) {
         status = make_scene(solver, model, error);

@@ -54,7 +54,7 @@ es_status es_model_estimate_with(const es_model *model, const es_wave *waves, si
     es_run run;
     es_run_begin(&run, control);
     double thinning = 1;
-    es_status status = es_solver_describe(&solver, model, error);
+    es_status status = es_solver_describe(&solver, model, &run, error);
     if (status == ES_OK) {
         status = es_solver_mesh(&solver, model, &run, &thinning, error);
     }

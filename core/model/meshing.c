@@ -127,13 +127,13 @@ static es_status build_mesh(const plan *state) {
 }
 
 static es_status refuse_contact(const plan *state, es_contact contact, es_error *error) {
-    int32_t culprit = contact.curves[state->solver->keeps_area[contact.curves[0]]];
+    int32_t culprit = contact.bodies[state->solver->keeps_area[contact.bodies[0]]];
     char path[ES_PATH_SIZE];
     (void)snprintf(path, sizeof path, "/bodies/%d/%s", culprit,
                    state->solver->keeps_area[culprit] ? "shape" : "elements");
     char place[ES_PLACE_SIZE];
-    es_geometry_describe(&state->solver->geometry, contact.point, place);
-    if (contact.curves[0] == contact.curves[1]) {
+    es_geometry_describe(&state->solver->geometry, es_vec_of(contact.point), place);
+    if (contact.bodies[0] == contact.bodies[1]) {
         return es_fail(error, ES_INVALID, path,
                        "the elements of body %d cross each other near %s, although its outline "
                        "does not: it needs more elements",
@@ -142,7 +142,7 @@ static es_status refuse_contact(const plan *state, es_contact contact, es_error 
     return es_fail(error, ES_INVALID, path,
                    "the elements of bodies %d and %d cross near %s, although their outlines do "
                    "not: the gap needs more elements",
-                   contact.curves[0], contact.curves[1], place);
+                   contact.bodies[0], contact.bodies[1], place);
 }
 
 /* Refines the bodies whose elements cross, as long as they are free to be refined. */
@@ -157,7 +157,7 @@ static es_status untangle(plan *state, es_error *error) {
         if (status != ES_OK || !contact.found) {
             return es_explain(error, status);
         }
-        const int32_t *bodies = contact.curves;
+        const int32_t *bodies = contact.bodies;
         if (attempt == MAX_ATTEMPTS || (double)solver->mesh.element_count > LARGEST_FORECAST ||
             !(solver->keeps_area[bodies[0]] || solver->keeps_area[bodies[1]])) {
             return refuse_contact(state, contact, error);

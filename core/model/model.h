@@ -11,7 +11,8 @@
 
 /* Checks the model, and sets a zeroed solver's geometry, scene, options and first warnings. The
  * caller releases the solver with es_solver_clear, even after a failure. */
-es_status es_solver_describe(es_solver *solver, const es_model *model, es_error *error);
+es_status es_solver_describe(es_solver *solver, const es_model *model, es_run *run,
+                             es_error *error);
 void es_solver_clear(es_solver *solver);
 
 /* What the solver holds apart from its system. */

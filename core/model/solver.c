@@ -57,7 +57,7 @@ es_status es_solver_factor(es_solver *solver, size_t other_bytes, es_run *run) {
 }
 
 static es_status build(es_solver *solver, const es_model *model, es_run *run, es_error *error) {
-    es_status status = es_solver_describe(solver, model, error);
+    es_status status = es_solver_describe(solver, model, run, error);
     if (status == ES_OK) {
         status = es_solver_mesh(solver, model, run, NULL, error);
     }
@@ -107,7 +107,8 @@ static es_status copy_description(es_solver *copy, const es_solver *solver) {
     }
     memcpy(copy->scene.media, solver->scene.media, regions * sizeof(es_medium));
     memcpy(copy->keeps_area, solver->keeps_area, (regions - 1) * sizeof(bool));
-    return es_geometry_copy(&copy->geometry, &solver->geometry);
+    copy->geometry = es_geometry_share(&solver->geometry);
+    return ES_OK;
 }
 
 static es_status build_reference(es_solver *reference, const es_solver *solver, es_run *run,

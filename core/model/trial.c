@@ -63,7 +63,7 @@ static size_t list_sources(const es_solver *solver, size_t trial, es_scaled_sour
     const es_geometry *geometry = &solver->geometry;
     const es_medium *media = solver->scene.media;
     double decay = es_greater(cimag(media[0].k_s), cimag(media[0].k_p));
-    es_box box = geometry->tree[0].box;
+    es_box box = geometry->box;
     bool is_murky = decay * es_vec_length(es_vec_sub(box.high, box.low)) > MOST_FADING;
     size_t count = 0;
     if (!is_murky) {

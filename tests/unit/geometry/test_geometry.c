@@ -9,7 +9,7 @@ static es_status check(size_t count, const es_shape *shapes, es_geometry *kept, 
         bodies[i].shape = shapes[i];
     }
     es_geometry geometry;
-    es_status status = es_geometry_init(kept ? kept : &geometry, bodies, count, error);
+    es_status status = es_geometry_init(kept ? kept : &geometry, bodies, count, NULL, error);
     if (!kept) {
         es_geometry_free(&geometry);
     }
@@ -289,6 +289,23 @@ static void points_on_an_outline_belong_outside(void **state) {
     es_geometry_free(&geometry);
 }
 
+static void concentric_circles_nest(void **state) {
+    (void)state;
+    enum { RINGS = 20000 };
+    es_shape *circles = es_alloc(RINGS, sizeof *circles);
+    for (int i = 0; i < RINGS; i++) {
+        circles[i] = circle(0, 0, i + 1);
+    }
+    es_geometry geometry = accepted(RINGS, circles);
+    for (int i = 0; i < RINGS; i++) {
+        assert_int_equal(geometry.curves[i].outer, i + 1 < RINGS ? i + 2 : 0);
+        assert_int_equal(geometry.curves[i].depth, RINGS - 1 - i);
+    }
+    assert_int_equal(locate(&geometry, 0.6 * 12345.5, -0.8 * 12345.5).region, 12346);
+    es_geometry_free(&geometry);
+    free(circles);
+}
+
 enum { LONG = 200000 };
 
 /* Each outline takes hours if its edges are compared pair by pair or by their boxes. */
@@ -340,6 +357,7 @@ int main(void) {
         cmocka_unit_test(random_circles_nest_and_locate_as_by_brute_force),
         cmocka_unit_test(random_polygons_are_judged_as_by_brute_force),
         cmocka_unit_test(points_on_an_outline_belong_outside),
+        cmocka_unit_test(concentric_circles_nest),
         cmocka_unit_test(long_awkward_outlines_are_checked),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

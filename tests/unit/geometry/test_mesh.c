@@ -20,7 +20,7 @@ static es_solver meshed(const es_model *model) {
     es_error error;
     es_run run;
     es_run_begin(&run, NULL);
-    if (es_solver_describe(&solver, model, &error) != ES_OK ||
+    if (es_solver_describe(&solver, model, NULL, &error) != ES_OK ||
         es_solver_mesh(&solver, model, &run, NULL, &error) != ES_OK) {
         fail_msg("%s: %s", error.path, error.message);
     }
@@ -29,7 +29,7 @@ static es_solver meshed(const es_model *model) {
 }
 
 static es_solver mesh_one(es_shape shape, size_t elements, double per_wavelength) {
-    es_model model = model_of(4, 1, &(es_body){shape, SOLID, elements}, per_wavelength);
+    es_model model = model_of(4, 1, &(es_body){shape, SOLID, .elements = elements}, per_wavelength);
     return meshed(&model);
 }
 
@@ -149,7 +149,7 @@ static void chosen_meshes_keep_the_area(void **state) {
 
 static void only_real_corners_are_graded(void **state) {
     (void)state;
-    es_body square = {rectangle(0, 0, 2, 2, 0), SOLID, 0};
+    es_body square = {rectangle(0, 0, 2, 2, 0), SOLID, .elements = 0};
     es_model model = model_of(4, 1, &square, 40);
     summary solid = conclude(meshed(&model));
     assert_int_equal(solid.corners, 4);
@@ -183,13 +183,15 @@ static void rounded_digits_do_not_call_for_elements(void **state) {
 
 static void long_waves_still_resolve_the_shape(void **state) {
     (void)state;
-    es_model model = model_of(1e-6, 1, &(es_body){ellipse(0, 0, 1, 0.2, 0), SOLID, 0}, 10);
+    es_model model =
+        model_of(1e-6, 1, &(es_body){ellipse(0, 0, 1, 0.2, 0), SOLID, .elements = 0}, 10);
     assert_below(conclude(meshed(&model)).turn, 0.3);
 }
 
 static void gaps_are_resolved(void **state) {
     (void)state;
-    es_body bodies[] = {{circle(0, 0, 1), SOLID, 0}, {circle(0, 1.002, 1e-3), SOLID, 0}};
+    es_body bodies[] = {{circle(0, 0, 1), SOLID, .elements = 0},
+                        {circle(0, 1.002, 1e-3), SOLID, .elements = 0}};
     es_model model = model_of(1, 2, bodies, 10);
     summary large = conclude(meshed(&model));
     assert_below(large.shortest, 1e-3);
@@ -203,7 +205,8 @@ static void gaps_are_resolved(void **state) {
 static void crossing_elements_are_refined_or_refused(void **state) {
     (void)state;
     /* The small circle lies between the large one and its chord. */
-    es_body bodies[] = {{circle(0, 0, 1), SOLID, 4}, {circle(0.62, 0.62, 0.05), SOLID, 20}};
+    es_body bodies[] = {{circle(0, 0, 1), SOLID, .elements = 4},
+                        {circle(0.62, 0.62, 0.05), SOLID, .elements = 20}};
     es_model model = model_of(1, 2, bodies, 10);
     for (int crossing = 0; crossing < 2; crossing++) {
         es_estimate estimate;
@@ -214,7 +217,7 @@ static void crossing_elements_are_refined_or_refused(void **state) {
         bodies[1].shape = circle(0.5, 0.5, 0.05);
     }
     bodies[0].elements = 0;
-    bodies[1] = (es_body){circle(0, 0, 1 - 1e-5), SOLID, 0};
+    bodies[1] = (es_body){circle(0, 0, 1 - 1e-5), SOLID, .elements = 0};
     assert_below(conclude(meshed(&model)).longest, sqrt(8e-5));
 }
 

@@ -114,6 +114,9 @@ bool es_job_identify(es_job *job, es_problem *problem);
 /* es_job_member without the text and solver_id. */
 bool es_member_create(const es_job *job, size_t index, es_job **member, es_problem *problem);
 
+/* Frees a job, but for what members borrow from their study. */
+void es_member_destroy(es_job *job);
+
 /* The sweep's combinations of values, or 1. */
 size_t es_value_count(const es_job *job);
 

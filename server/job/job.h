@@ -87,7 +87,6 @@ typedef struct {
     size_t reference_bytes; /* what the reference solver keeps, if one is needed */
     size_t run_bytes;       /* what es_job_run reserves: workspace and results in flight */
     size_t memory_bytes;    /* the most held at once, from meshing to the last array */
-    size_t assembly_bytes;  /* held while a study's whole result is read */
     uint64_t result_bytes;  /* the stored arrays of all members */
     double factor_seconds, solve_seconds; /* all members, on one core */
     es_warnings warnings;

@@ -212,12 +212,6 @@ void es_job_destroy(es_job *job) {
     if (!job) {
         return;
     }
-    if (job->owns_model) {
-        es_job_model_free(&job->model);
-    }
-    if (job->owns_waves) {
-        es_waves_free(&job->waves);
-    }
     if (!job->study) {
         es_labels_free(&job->info.labels);
         free(job->wanted.points);
@@ -227,8 +221,7 @@ void es_job_destroy(es_job *job) {
         es_sweep_free(job->sweep);
         es_pulse_free(job->pulse);
     }
-    free(job->model_text);
-    free(job);
+    es_member_destroy(job);
 }
 
 const es_job_info *es_job_get_info(const es_job *job) {

@@ -32,6 +32,17 @@ static void tune_to(const es_pulse *pulse, const es_pulse_term *term, es_model *
     }
 }
 
+void es_member_destroy(es_job *job) {
+    if (job->owns_model) {
+        es_job_model_free(&job->model);
+    }
+    if (job->owns_waves) {
+        es_waves_free(&job->waves);
+    }
+    free(job->model_text);
+    free(job);
+}
+
 bool es_member_create(const es_job *job, size_t index, es_job **made, es_problem *problem) {
     es_job *member = *made = malloc(sizeof *member);
     if (!member) {
@@ -49,7 +60,7 @@ bool es_member_create(const es_job *job, size_t index, es_job **made, es_problem
     member->info.member_count = 1;
     size_t per_value = es_members_per_value(job);
     if (job->sweep && !es_sweep_apply(job->sweep, index / per_value, member, problem)) {
-        es_job_destroy(member);
+        es_member_destroy(member);
         *made = NULL;
         return false;
     }
@@ -74,7 +85,7 @@ bool es_job_member(const es_job *job, size_t index, es_job **member, es_problem 
         return false;
     }
     if (((*member)->owns_model || job->pulse) && !es_job_identify(*member, problem)) {
-        es_job_destroy(*member);
+        es_member_destroy(*member);
         *member = NULL;
     }
     return *member != NULL;

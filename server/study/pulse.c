@@ -206,6 +206,8 @@ static bool choose_terms(const es_node *node, const es_signal *signal, const es_
                     "the signal reaches the Nyquist frequency of its samples, as it does if it "
                     "is noisy or starts or ends with a jump: smoothing it would save work");
     }
+    pulse->period = path->period;
+    pulse->is_gated = path->faintness < 1;
     pulse->origin = signal->start;
     pulse->frequency = signal->type == ES_SAMPLES
                            ? creal(pulse->terms[pulse->strongest].omega) / ES_TURN
@@ -274,10 +276,6 @@ bool es_read_pulse(const es_node *node, es_job *job) {
                 es_read_series(&time, ES_MAX_TIMES, &job->pulse->times) && plan(node, &signal, job);
     free(signal.samples.values);
     return read;
-}
-
-double es_pulse_error(const es_pulse *pulse, double squares) {
-    return hypot(pulse->error_gain * sqrt(squares), pulse->error);
 }
 
 size_t es_pulse_bytes(const es_pulse *pulse) {

@@ -6,6 +6,8 @@
 
 #include "job/internal.h"
 
+#include <math.h>
+
 typedef struct {
     es_complex omega, weight;
     double share;               /* of the traces' energy, as far as the plan can tell */
@@ -14,7 +16,8 @@ typedef struct {
 
 struct es_pulse {
     es_series times;
-    double origin;
+    double origin, period;
+    bool is_gated;          /* the window may start after the direct wave has passed */
     double frequency;       /* the signal's own, or where its spectrum peaks */
     double mesh_omega;      /* the one mesh of all members is for this; 0 if each has its own */
     double finest_accuracy; /* the job's mesh.accuracy, or the least that its sweep gives it */
@@ -28,7 +31,9 @@ struct es_pulse {
 bool es_read_pulse(const es_node *node, es_job *job);
 
 /* The traces' relative error, from the sum over the terms of share * (the member's error)^2. */
-double es_pulse_error(const es_pulse *pulse, double squares);
+static inline double es_pulse_error(const es_pulse *pulse, double squares) {
+    return hypot(pulse->error_gain * sqrt(squares), pulse->error);
+}
 
 size_t es_pulse_bytes(const es_pulse *pulse);
 void es_pulse_free(es_pulse *pulse);

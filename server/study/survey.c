@@ -117,7 +117,7 @@ bool es_survey_take(const es_job *job, es_survey *survey, es_problem *problem) {
             return false;
         }
         add_member(member, survey);
-        es_job_destroy(member);
+        es_member_destroy(member);
     }
     survey->earliest_of_any = fmin(survey->earliest_of_any, survey->earliest);
     return true;

@@ -187,27 +187,3 @@ bool es_traces_read(const es_pulse *pulse, es_member_reader *members, es_trace_b
     }
     return true;
 }
-
-bool es_traces_read_errors(const es_pulse *pulse, es_member_reader *members, size_t value,
-                           uint64_t offset, void *data, size_t bytes) {
-    size_t first = offset / sizeof(double);
-    size_t count = (offset + bytes + sizeof(double) - 1) / sizeof(double) - first;
-    double *errors = calloc(2 * count + 1, sizeof *errors);
-    bool read = errors != NULL;
-    for (size_t k = 0; read && k < pulse->count; k++) {
-        double *own = errors + count;
-        read = es_members_read(members, value * pulse->count + k, "error_estimate",
-                               first * sizeof *own, own, count * sizeof *own);
-        for (size_t i = 0; i < count; i++) {
-            errors[i] += pulse->terms[k].share * own[i] * own[i];
-        }
-    }
-    for (size_t i = 0; read && i < count; i++) {
-        errors[i] = es_pulse_error(pulse, errors[i]);
-    }
-    if (read) {
-        memcpy(data, (const char *)errors + offset % sizeof(double), bytes);
-    }
-    free(errors);
-    return read;
-}

@@ -22,8 +22,9 @@ bool es_traces_read(const es_pulse *pulse, es_member_reader *members, es_trace_b
 /* The most that es_traces_read holds for that trace. */
 size_t es_traces_bytes(const es_pulse *pulse, const es_array_info *info);
 
-/* A byte range of error_estimate, from the members' own. */
-bool es_traces_read_errors(const es_pulse *pulse, es_member_reader *members, size_t value,
-                           uint64_t offset, void *data, size_t bytes);
+/* One wave's error_estimate, from the members' own. `info` is the result's first trace. */
+bool es_traces_estimate_error(const es_pulse *pulse, es_member_reader *members,
+                              es_trace_block *block, const es_array_info *info, size_t value,
+                              size_t wave, double *error);
 
 #endif

@@ -22,6 +22,26 @@ bool es_is_boundary_array(const char *name) {
     return type && type->flags & ES_OF_MESH;
 }
 
+static bool read_trace_errors(es_result *result, size_t value, uint64_t offset, char *data,
+                              size_t bytes) {
+    size_t trace = 0; /* a pulse has at least one */
+    while (trace + 1 < result->source.count && !es_array_types[result->kinds[trace]].spectrum) {
+        trace++;
+    }
+    for (size_t piece = 0; bytes > 0; data += piece, offset += piece, bytes -= piece) {
+        double error = 0;
+        size_t inside = offset % sizeof error;
+        piece = sizeof error - inside < bytes ? sizeof error - inside : bytes;
+        if (!es_traces_estimate_error(result->job->pulse, &result->members, &result->block,
+                                      &result->slices[trace], value, offset / sizeof error,
+                                      &error)) {
+            return false;
+        }
+        memcpy(data, (const char *)&error + inside, piece);
+    }
+    return true;
+}
+
 /* A range of one array that lies within one value of the sweep. */
 static bool read_value(es_result *result, size_t index, size_t value, uint64_t offset, void *data,
                        size_t bytes) {
@@ -47,7 +67,7 @@ static bool read_value(es_result *result, size_t index, size_t value, uint64_t o
                               data, bytes);
     }
     if (job->pulse && kind == ES_ERROR_ESTIMATE) {
-        return es_traces_read_errors(job->pulse, &result->members, value, offset, data, bytes);
+        return read_trace_errors(result, value, offset, data, bytes);
     }
     return es_members_read_padded(&result->members, (value + 1) * es_members_per_value(job) - 1,
                                   slice, offset, data, bytes);

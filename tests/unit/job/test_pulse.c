@@ -141,6 +141,22 @@ static void the_faint_echo_of_a_small_body(void **state) {
     outcome_free(&done);
 }
 
+/* The direct wave, ten thousand times the echo, passes just before the window opens. */
+static void a_gated_echo_is_accurate_and_knows_its_error(void **state) {
+    (void)state;
+    const experiment test = {
+        ricker, -8, 8, {.is_void = true}, ES_PLANE_P, {-12, 0}, 1, 14, 7, 0.04, 0.15, 0.02, true};
+    const char *const meshes[] = {"'material':'void'", "'material':'void','elements':16"};
+    for (int coarse = 0; coarse < 2; coarse++) {
+        outcome done = run_pulse(&test, meshes[coarse], RICKER, ",'error_estimate':true");
+        double error = error_of(&test, &done);
+        double estimate = *(const double *)values_of(&done, "error_estimate", "1");
+        assert_below(error, coarse ? 2 * estimate : 1e-3);
+        assert_below(estimate, coarse ? 4 * error : 3e-3);
+        outcome_free(&done);
+    }
+}
+
 static const char *bump_samples(void) {
     static char text[2048];
     int used = snprintf(text, sizeof text, "{'type':'samples','dt':0.4,'values':[");
@@ -233,6 +249,7 @@ int main(void) {
         cmocka_unit_test(ricker_that_arrives_before_zero),
         cmocka_unit_test(tone_burst_in_a_late_window),
         cmocka_unit_test(the_faint_echo_of_a_small_body),
+        cmocka_unit_test(a_gated_echo_is_accurate_and_knows_its_error),
         cmocka_unit_test(samples_with_a_mean),
         cmocka_unit_test(damping_gives_the_traces_of_real_frequencies),
         cmocka_unit_test(a_soft_inclusion_rings_without_wrapping_around),

@@ -160,13 +160,11 @@ static double add_traces(const es_job *job, es_job_estimate *total) {
             es_array_info info =
                 es_layout_trace(trace, &layout.info[kind], job->pulse->times.count);
             bytes += (double)es_array_bytes(&info) * (double)es_value_count(job);
-            total->assembly_bytes =
-                larger(total->assembly_bytes, es_traces_bytes(job->pulse, &info));
+            total->memory_bytes = larger(total->memory_bytes, es_traces_bytes(job->pulse, &info));
         }
     }
     total->solve_seconds +=
         bytes * (SECONDS_PER_BYTE + SECONDS_PER_PRODUCT * (double)job->pulse->count / 8);
-    total->memory_bytes = larger(total->memory_bytes, total->assembly_bytes);
     return bytes;
 }
 

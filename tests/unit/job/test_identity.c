@@ -122,6 +122,35 @@ static void all_that_changes_the_matrix_changes_the_id(void **state) {
     }
 }
 
+#define CRACK(more) "'cracks':[{'path':{'type':'polyline','vertices':[[2,0],[3,0]]" more "}]"
+
+static void later_keys_are_pinned_and_left_out_at_their_defaults(void **state) {
+    (void)state;
+    static const char model[] =
+        "'omega':4,'motion':'antiplane','background':{'layers':[{'material':'void'},"
+        "{'top':0,'material':{'density':1,'c_p':2,'c_s':0}}]},'transducers':[{'center':[0,-1],"
+        "'count':2,'pitch':2,'width':1,'load':'pressure','angle_deg':5},{'center':[9,0],'width':1}]"
+        ","
+        "'bodies':[{" CIRCLE
+        ",'material':'void','cuts':true,'bond':{'normal':[1,-2],'shear':0}}]," CRACK(
+            ",'bulges':[1]},'bond':{'shear':3}") ",'snap':1,'mesh':{'order':7}";
+    es_job *job = job_of("{'model':{%s},'incident':[{'type':'guided'}]}", model);
+    const char *text = es_job_get_info(job)->model_text;
+    assert_int_equal(strlen(text), strlen(model) + 2);
+    for (size_t i = 0; model[i]; i++) {
+        assert_int_equal(text[i + 1], model[i] == '\'' ? '"' : model[i]);
+    }
+    es_job_destroy(job);
+    assert_true(same_id("'omega':4," DISC,
+                        "'omega':4,'background':{'layers':[{'material':{'density':1,"
+                        "'c_p':1.7320508075688772,'c_s':1}}]},'motion':'in_plane','snap':0,"
+                        "'bodies':[{" CIRCLE "," STIFF ",'cuts':false,'bond':{}}],'cracks':[],"
+                        "'transducers':[],'mesh':{'order':'auto'}"));
+    assert_true(same_id("'omega':4," HOST "," CRACK("}"),
+                        "'omega':4," HOST
+                        ",'bodies':[]," CRACK(",'bulges':[0]},'bond':{'shear':0}")));
+}
+
 static void expect_printf_digits(double value) {
     char wanted[64];
     snprintf(wanted, sizeof wanted, "%.16e", value);
@@ -225,6 +254,7 @@ int main(void) {
         cmocka_unit_test(ids_are_pinned),
         cmocka_unit_test(spelling_does_not_change_the_id),
         cmocka_unit_test(all_that_changes_the_matrix_changes_the_id),
+        cmocka_unit_test(later_keys_are_pinned_and_left_out_at_their_defaults),
         cmocka_unit_test(numbers_have_the_digits_that_printf_gives),
         cmocka_unit_test(long_lists_read_as_short_ones_do),
         cmocka_unit_test(every_named_material_is_a_valid_solid),

@@ -164,6 +164,46 @@ static void many_waves_go_in_blocks_of_bounded_memory(void **state) {
     es_job_destroy(job);
 }
 
+static bool open_listed(void *user, size_t index, es_array_source *source) {
+    *source = ((const es_array_source *)user)[index];
+    return true;
+}
+
+static bool read_numbers(void *user, size_t index, uint64_t offset, void *data, size_t bytes) {
+    (void)index;
+    memcpy(data, (const char *)user + offset, bytes);
+    return true;
+}
+
+static void a_sweep_pads_members_that_have_fewer_modes(void **state) {
+    (void)state;
+    static double numbers[] = {1, 2, 3, 4, 5, 6};
+    const es_array_info shapes[] = {{"mode_reflection", ES_FLOAT64, 2, {2, 1}},
+                                    {"mode_reflection", ES_FLOAT64, 2, {2, 3}},
+                                    {"mode_reflection", ES_FLOAT64, 2, {2, 0}}};
+    es_array_source members[3];
+    for (int i = 0; i < 3; i++) {
+        members[i] = (es_array_source){numbers, 1, &shapes[i], read_numbers};
+    }
+    es_job *job =
+        job_of("{'model':{" DISC "}," P_WAVE ",'sweep':{'path':'/model/omega','values':[1,2,3]}}");
+    es_result *result = NULL;
+    es_problem problem;
+    assert_true(
+        es_result_open(job, &(es_member_arrays){members, open_listed, NULL}, &result, &problem));
+    const es_array_source *whole = es_result_source(result);
+    const double wanted[18] = {1, NAN, NAN, 2,   NAN, NAN, 1,   2,   3,
+                               4, 5,   6,   NAN, NAN, NAN, NAN, NAN, NAN};
+    char got[sizeof wanted];
+    assert_int_equal(es_array_bytes(&whole->arrays[1]), sizeof wanted);
+    for (size_t at = 0; at < sizeof got; at += 18) { /* out of step with numbers and rows */
+        assert_true(whole->read(whole->user, 1, at, got + at, 18));
+    }
+    assert_memory_equal(got, wanted, sizeof wanted);
+    es_result_close(result);
+    es_job_destroy(job);
+}
+
 #define DENSITIES                                                                                  \
     "'outputs':{'points':[[0.5,0],[2,1]]},'sweep':{'path':'/model/bodies/0/material/density',"     \
     "'values':{'start':0.5,'stop':4.5,'count':3}}"
@@ -273,6 +313,7 @@ int main(void) {
         cmocka_unit_test(the_three_ways_to_give_a_material_agree),
         cmocka_unit_test(a_damped_background_has_no_cross_sections),
         cmocka_unit_test(many_waves_go_in_blocks_of_bounded_memory),
+        cmocka_unit_test(a_sweep_pads_members_that_have_fewer_modes),
         cmocka_unit_test(a_sweep_stacks_its_members),
         cmocka_unit_test(a_member_is_the_job_that_could_have_been_sent),
         cmocka_unit_test(a_part_file_is_whole_or_refused),

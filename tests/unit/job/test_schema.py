@@ -149,7 +149,7 @@ def changes(job, path, value):
 
 def the_schema_is_one_and_the_examples_follow_it():
     jsonschema.Draft202012Validator.check_schema(SCHEMA)
-    jobs = [json.loads(path.read_text()) for path in (TOP / "schema/examples").glob("*.json")]
+    jobs = [json.loads(path.read_text()) for path in [*TOP.glob("schema/examples/*.json"), *TOP.glob("examples/*.json")]]
     assert len(jobs) >= 8 and all(job["name"] for job in jobs)
     jobs += [job for job, _ in SEEDS]
     for job, verdict in zip(jobs, verdicts(jobs)):

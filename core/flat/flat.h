@@ -22,6 +22,10 @@ es_status es_flat_plane_wave(const es_model *model, const es_source *source, con
                              es_flat_wave **wave, es_error *error);
 void es_flat_wave_destroy(es_flat_wave *wave);
 
+/* As es_model_precursor, for a plane source. */
+es_status es_flat_precursor(const es_model *model, const es_source *source, const char *path,
+                            double *rate, es_error *error);
+
 /* At a point in or on `layer`, which is not a void. Any number of threads may call it. */
 es_flat_field es_flat_wave_at(const es_flat_wave *wave, size_t layer, const double point[2]);
 

@@ -1,4 +1,6 @@
 /* The layers' response to a plane wave. */
+#include "flat/plane.h"
+
 #include "flat/wave.h"
 
 #include <stdio.h>
@@ -6,12 +8,16 @@
 /* Of a damped wave's amplitude at the first interface that it meets, short of overflow. */
 #define LARGEST_LOG_AMPLITUDE 600
 
+typedef struct {
+    double along, up;
+} direction;
+
 /* Exact at multiples of 90 degrees, and to full relative accuracy beside them. */
-static void direction_of(double angle_deg, double *along, double *up) {
-    double angle = remainder(angle_deg, 360);
+static direction direction_of(const es_source *source) {
+    double angle = remainder(source->angle_deg, 360);
     double from_level = fabs(remainder(angle, 180));
-    *up = copysign(sin(from_level * (ES_PI / 180)), angle);
-    *along = sin((90 - fabs(angle)) * (ES_PI / 180));
+    return (direction){sin((90 - fabs(angle)) * (ES_PI / 180)),
+                       copysign(sin(from_level * (ES_PI / 180)), angle)};
 }
 
 /* The wave's state, for unit amplitude at the surface of its half-space. */
@@ -68,33 +74,45 @@ static es_status refuse(const char *path, const char *cause, es_error *error) {
     return es_fail(error, ES_INVALID, whole, "%s", cause);
 }
 
-es_status es_flat_plane_wave(const es_model *model, const es_source *source, const char *path,
-                             es_flat_wave **wave, es_error *error) {
-    *wave = NULL;
-    double along = 0;
-    double up = 0;
-    direction_of(source->angle_deg, &along, &up);
+es_status es_plane_stack(const es_model *model, const es_source *source, const char *path,
+                         es_stack *stack, es_error *error) {
+    double up = direction_of(source).up;
     size_t layer = up > 0 ? model->layer_count - 1 : 0;
     if (up == 0 || es_layer_is_void(model, layer) ||
         (source->type == ES_PLANE_SH) != (model->motion == ES_ANTIPLANE) ||
         (source->type == ES_PLANE_SV && model->layers[layer].material.mu == 0)) {
-        return refuse(path, "no such wave can come from the layer that this angle points from",
-                      error);
+        refuse(path, "no such wave can come from the layer that this angle points from", error);
+        return ES_INVALID;
     }
+    return es_stack_init(stack, model, layer, error);
+}
+
+static const es_slab *origin_of(const es_stack *stack, const es_source *source) {
+    return &stack->slabs[direction_of(source).up > 0 ? 0 : stack->count - 1];
+}
+
+es_line es_plane_line(const es_stack *stack, const es_source *source, es_complex turn) {
+    direction toward = direction_of(source);
+    es_complex wavenumber = origin_of(stack, source)->wavenumber[source->type != ES_PLANE_P];
+    return (es_line){.k = wavenumber * fabs(toward.along),
+                     .wavenumber = wavenumber,
+                     .decay = -I * wavenumber * fabs(toward.up),
+                     .radiates = true,
+                     .turn = turn};
+}
+
+es_status es_flat_plane_wave(const es_model *model, const es_source *source, const char *path,
+                             es_flat_wave **wave, es_error *error) {
+    *wave = NULL;
     es_stack stack;
-    es_status status = es_stack_init(&stack, model, layer, error);
+    es_status status = es_plane_stack(model, source, path, &stack, error);
     if (status != ES_OK) {
         return status;
     }
-    size_t origin = up > 0 ? 0 : stack.count - 1;
-    es_complex wavenumber = stack.slabs[origin].wavenumber[source->type != ES_PLANE_P];
-    es_line line = {.k = wavenumber * fabs(along),
-                    .wavenumber = wavenumber,
-                    .decay = -I * wavenumber * fabs(up),
-                    .radiates = true,
-                    .turn = es_flat_turn(model)};
-    es_complex log_amplitude =
-        I * wavenumber * line.turn * up * es_slab_node_height(&stack.slabs[origin], 0);
+    direction toward = direction_of(source);
+    es_line line = es_plane_line(&stack, source, es_flat_turn(model));
+    es_complex log_amplitude = I * line.wavenumber * line.turn * toward.up *
+                               es_slab_node_height(origin_of(&stack, source), 0);
     if (fabs(creal(log_amplitude)) <= LARGEST_LOG_AMPLITUDE) {
         status = es_flat_wave_create(&stack, &line, wave, error);
     } else {
@@ -106,9 +124,9 @@ es_status es_flat_plane_wave(const es_model *model, const es_source *source, con
     }
     es_stack_free(&stack);
     if (*wave) {
-        (*wave)->is_mirrored = along < 0;
+        (*wave)->is_mirrored = toward.along < 0;
         (*wave)->log_amplitude = log_amplitude;
-        set_arrival(*wave, &(*wave)->stack.slabs[origin], source->type, line.turn);
+        set_arrival(*wave, origin_of(&(*wave)->stack, source), source->type, line.turn);
         status = respond(*wave);
     }
     if (status != ES_OK) {

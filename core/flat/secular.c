@@ -175,9 +175,8 @@ static void add_outflow(frame *at, const es_slab *slab, double multiple) {
     }
 }
 
-es_secular es_secular_at(es_stack *stack, es_complex root) {
-    es_line line = es_line_of_root(stack, root);
-    es_stack_set_line(stack, &line);
+es_secular es_secular_on(es_stack *stack, const es_line *line) {
+    es_stack_set_line(stack, line);
     const es_slab *lowest = stack->slabs;
     const es_slab *highest = lowest + stack->count - 1;
     frame at = {.columns = {{1}, {0, 1}}, .width = es_slab_size(lowest) / 2, .size = 1};
@@ -202,4 +201,9 @@ es_secular es_secular_at(es_stack *stack, es_complex root) {
     es_complex value = at.size * (has_no_pressure ? at.columns[0][0] : release(&at));
     at.result.logarithm += log(cabs(value) + DBL_MIN) + I * carg(value);
     return at.result;
+}
+
+es_secular es_secular_at(es_stack *stack, es_complex root) {
+    es_line line = es_line_of_root(stack, root);
+    return es_secular_on(stack, &line);
 }

@@ -15,7 +15,8 @@ typedef struct {
     int count;
 } es_secular;
 
-/* Changes the stack's line. */
+/* Both change the stack's line. */
+es_secular es_secular_on(es_stack *stack, const es_line *line);
 es_secular es_secular_at(es_stack *stack, es_complex root);
 
 #endif

@@ -217,6 +217,12 @@ typedef struct {
     const es_source *sources;
 } es_wave;
 
+/* Past a critical angle, a plane pulse outruns itself along the layers: it has a precursor that
+ * grows as exp(rate t), and omega_imag must stay well below that rate. Sets *rate to a lower bound
+ * for all frequencies up to the model's omega, or to infinity if there is no such precursor. */
+ES_API es_status es_model_precursor(const es_model *model, const es_source *source, double *rate,
+                                    es_error *error);
+
 /* ---- Running ---- */
 
 /* How one call runs. NULL, or all zeros, means every core and no callbacks. */

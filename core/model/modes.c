@@ -1,9 +1,10 @@
-/* The guided modes of a model's layers. */
+/* The public calls that need a model's layers alone. */
 #include "base/run.h"
 #include "flat/flat.h"
 #include "model/check.h"
 
 #include <complex.h>
+#include <math.h>
 #include <stdlib.h>
 
 es_status es_model_modes(const es_model *model, size_t capacity, size_t *count, double *wavenumber,
@@ -40,4 +41,22 @@ es_status es_model_modes(const es_model *model, size_t capacity, size_t *count, 
     *count = found.count;
     free(found.modes);
     return status;
+}
+
+es_status es_model_precursor(const es_model *model, const es_source *source, double *rate,
+                             es_error *error) {
+    if (!rate) {
+        return es_fail(error, ES_INVALID, "", "the place for the rate is NULL");
+    }
+    *rate = INFINITY;
+    es_status status = es_model_check(model, NULL, error);
+    if (status == ES_OK) {
+        status = es_waves_check(model, &(es_wave){1, source}, 1, error);
+    }
+    if (status != ES_OK || model->layer_count == 0 ||
+        (source->type != ES_PLANE_P && source->type != ES_PLANE_SV &&
+         source->type != ES_PLANE_SH)) {
+        return status;
+    }
+    return es_flat_precursor(model, source, "/waves/0/sources/0", rate, error);
 }

@@ -239,7 +239,7 @@ static bool plan(const es_node *node, const es_signal *signal, es_job *job) {
             job->sweep->count);
     }
     es_survey survey;
-    if (!es_survey_take(job, &survey, node->problem)) {
+    if (!es_survey_take(job, signal, &survey, node->problem)) {
         return false;
     }
     job->pulse->finest_accuracy = finest_accuracy(job);

@@ -9,6 +9,12 @@
 /* No surface wave is slower than this share of the slowest bulk wave. */
 static const double SLOWEST_GUIDED = 0.6;
 
+/* A precursor counts as arriving this many e-folds early. That also keeps sigma below its rate. */
+static const double PRECURSOR_FOLDS = 8;
+
+/* Precursors are sought up to this many times the signal's frequency. */
+static const double PRECURSOR_BAND = 6;
+
 typedef struct {
     const es_model *model;
     es_extent felt;  /* where a source's arrival starts the traces */
@@ -69,7 +75,26 @@ static void time_local_source(const scene *at, const es_source *source, double t
     times[1] = fmax(gaps[0], gaps[1]) / at->speeds[1];
 }
 
-static void add_member(const es_job *job, es_survey *survey) {
+/* How long a source's precursor lasts. A bad source is left to the job's checks. */
+static bool time_precursor(const es_job *job, const es_signal *signal, const es_source *source,
+                           double *lead, es_problem *problem) {
+    *lead = 0;
+    es_model model = job->model.model;
+    if (model.layer_count == 0 || !es_source_is_plane(source)) {
+        return true;
+    }
+    model.omega = fmin(signal->highest, PRECURSOR_BAND * ES_TURN * signal->frequency);
+    model.omega_imag = 0;
+    double rate = INFINITY;
+    es_error error;
+    es_status status = es_model_precursor(&model, source, &rate, &error);
+    *lead = PRECURSOR_FOLDS / rate;
+    return status == ES_OK || (status == ES_INVALID && es_starts_with(error.path, "/waves")) ||
+           es_blame(job, status, &error, 0, problem);
+}
+
+static bool add_member(const es_job *job, const es_signal *signal, es_survey *survey,
+                       es_problem *problem) {
     const es_model *model = &job->model.model;
     double smallest = INFINITY;
     es_extent scatterers = es_extent_of_scatterers(model, &smallest);
@@ -100,13 +125,19 @@ static void add_member(const es_job *job, es_survey *survey) {
             time_local_source(&at, source, times);
         }
         double delay = least_delay(model, source);
-        survey->earliest = fmin(survey->earliest, delay + times[0] - at.far_lead);
+        double lead = 0;
+        if (!time_precursor(job, signal, source, &lead, problem)) {
+            return false;
+        }
+        survey->earliest = fmin(survey->earliest, delay + times[0] - at.far_lead - lead);
         survey->latest = fmax(survey->latest, delay + times[0] + at.far_lead);
         survey->passed = fmin(survey->passed, delay + times[1]);
     }
+    return true;
 }
 
-bool es_survey_take(const es_job *job, es_survey *survey, es_problem *problem) {
+bool es_survey_take(const es_job *job, const es_signal *signal, es_survey *survey,
+                    es_problem *problem) {
     *survey = (es_survey){
         .earliest = INFINITY, .latest = -INFINITY, .earliest_of_any = INFINITY, .passed = INFINITY};
     es_job unpulsed = *job;
@@ -116,8 +147,11 @@ bool es_survey_take(const es_job *job, es_survey *survey, es_problem *problem) {
         if (!es_member_create(&unpulsed, i, &member, problem)) {
             return false;
         }
-        add_member(member, survey);
+        bool added = add_member(member, signal, survey, problem);
         es_member_destroy(member);
+        if (!added) {
+            return false;
+        }
     }
     survey->earliest_of_any = fmin(survey->earliest_of_any, survey->earliest);
     return true;

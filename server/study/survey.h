@@ -3,6 +3,7 @@
 #define ES_SURVEY_H
 
 #include "job/internal.h"
+#include "study/waveform.h"
 
 typedef struct {
     /* The range of the times at which each source is first felt by a body or a receiver. Plane
@@ -14,6 +15,7 @@ typedef struct {
 } es_survey;
 
 /* Takes in every value of the job's sweep. */
-bool es_survey_take(const es_job *job, es_survey *survey, es_problem *problem);
+bool es_survey_take(const es_job *job, const es_signal *signal, es_survey *survey,
+                    es_problem *problem);
 
 #endif

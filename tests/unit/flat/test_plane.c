@@ -204,6 +204,49 @@ static void critical_layers_and_huge_contrasts_lose_nothing(void **state) {
     }
 }
 
+static double precursor_of(const ground *g, es_source_type type, double angle_deg) {
+    double rate = 0;
+    es_source source = {.type = type, .angle_deg = angle_deg};
+    assert_int_equal(es_model_precursor(&g->model, &source, &rate, NULL), ES_OK);
+    return rate;
+}
+
+/* Haskell's formula has its first pole where a tan(q h Im omega) = 1, under a stiff slab. */
+static void a_fast_layer_carries_a_precursor(void **state) {
+    (void)state;
+    ground g;
+    set_layers(&g, 10, ES_ANTIPLANE, 3,
+               (es_layer[]){{0, VACUUM}, {0.3, medium(1.3, 6, 3)}, {0, poisson_solid()}});
+    for (int angle = 1; angle < 60; angle += 7) {
+        double q = sqrt(pow(cos(angle * DEGREE), 2) - 1.0 / 9);
+        double pole = atan(sin(angle * DEGREE) / (11.7 * q)) / (0.3 * q);
+        assert_below(fabs(precursor_of(&g, ES_PLANE_SH, angle) / pole - 0.9), 0.1);
+    }
+    assert_true(isinf(precursor_of(&g, ES_PLANE_SH, 80)));
+    g.layers[1].material = medium(0.8, 1.3, 0.6);
+    assert_true(isinf(precursor_of(&g, ES_PLANE_SH, 10)));
+}
+
+/* A0's energy outruns its phase. Its pole lies half its resonance's width above the real axis. */
+static void a_plate_in_air_rings_before_it_is_struck(void **state) {
+    (void)state;
+    ground g;
+    es_material air = medium(1e-4, 0.3, 0);
+    set_plate(&g, 0.5, ES_IN_PLANE, poisson_solid());
+    es_modes modes = modes_of(&g, NULL);
+    double along = creal(modes.modes[0].wavenumber) * 0.3 / 0.5;
+    free(modes.modes);
+    g.layers[0].material = g.layers[2].material = air;
+    double angle = -acos(along) / DEGREE;
+    double peak = cabs(surface_motion(&g, ES_PLANE_P, angle).u[1]);
+    g.model.omega = 0.51;
+    double width = 0.01 * cabs(surface_motion(&g, ES_PLANE_P, angle).u[1]) / peak;
+    g.model.omega = 6;
+    assert_below(fabs(precursor_of(&g, ES_PLANE_P, angle) / width - 0.9), 0.12);
+    g.model.omega = 0.4;
+    assert_true(precursor_of(&g, ES_PLANE_P, angle) > 100 * width);
+}
+
 static void waves_without_meaning_are_refused(void **state) {
     (void)state;
     ground g;
@@ -235,6 +278,8 @@ int main(void) {
         cmocka_unit_test(water_on_steel_reflects_as_zoeppritz_found),
         cmocka_unit_test(random_stacks_obey_every_law),
         cmocka_unit_test(critical_layers_and_huge_contrasts_lose_nothing),
+        cmocka_unit_test(a_fast_layer_carries_a_precursor),
+        cmocka_unit_test(a_plate_in_air_rings_before_it_is_struck),
         cmocka_unit_test(waves_without_meaning_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

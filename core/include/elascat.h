@@ -203,12 +203,12 @@ typedef struct {
     double delay;         /* multiplies the source by exp(i omega delay) */
 
     size_t transducer, element;
-    bool all_elements;         /* fire them all, instead of `element` */
     const double *delays;      /* with all_elements: NULL, or one for each element */
     const es_complex *weights; /* likewise */
+    bool all_elements;         /* fire them all, instead of `element` */
 
-    size_t mode;   /* guided: its place in es_model_modes */
     int direction; /* guided: negative toward -x, otherwise toward +x */
+    size_t mode;   /* guided: its place in es_model_modes */
 } es_source;
 
 /* The sum of its sources. Errors name "/waves/W/sources/S". */

@@ -62,8 +62,7 @@ def total_focus(
         raise ValueError("total focusing takes one member of a sweep at a time")
     if len(time) < 2 or not np.allclose(np.diff(time), time[1] - time[0], rtol=1e-6, atol=0):
         raise ValueError("total focusing needs evenly spaced times")
-    request = result.provenance.get("request")
-    request = request if isinstance(request, Mapping) else {}
+    request = result.provenance.get("request", {})
     if transmitters is None:
         if "model" not in request:
             raise ValueError("give `transmitters`: the result does not hold its request")

@@ -46,7 +46,7 @@ def model(job: JobSpec | Result, ax: Axes | None = None) -> Axes:
     request = job.provenance["request"] if isinstance(job, Result) else job
     spec = request.get("model", request)
     if "background" not in spec:
-        raise ValueError("there is no model to draw: the job names only a solver_id")
+        raise ValueError("there is no model to draw: the job names a solver_id, or was too large to quote")
     ax = _axes(ax, "x", "y")
     colours: dict[bytes, Any] = {encode({"of": "void"}): "white"}
 
@@ -134,8 +134,8 @@ def field(
     ax = _axes(ax, "x", "y")
     _show(ax, x, y, values, label, component != "magnitude" and part != "abs")
     limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
-    request = result.provenance.get("request")
-    if isinstance(request, Mapping) and "sweep" not in request:  # a sweep may move the outlines
+    request = result.provenance.get("request", {})
+    if "model" in request and "sweep" not in request:  # a sweep may move the outlines
         _draw_edges(request["model"], ax)
     ax.set(aspect="equal", **limits)
     return ax

@@ -407,12 +407,13 @@ void es_cache_release(es_cache *cache, es_claim *claim) {
     if (claim->makes_reference) {
         claim->entry->making_reference = false;
     }
-    if (claim->entry) {
-        let_go_of_entry(cache, claim->entry);
+    es_cache_entry *entry = claim->entry;
+    claim->entry = NULL; /* others look at the holders' entries while this one is being freed */
+    if (entry) {
+        let_go_of_entry(cache, entry);
     }
     remove_claim(&cache->holders, claim);
     claim->held = claim->makes_solver = claim->makes_reference = false;
-    claim->entry = NULL;
     claim->solver = claim->reference = NULL;
     pthread_cond_broadcast(&cache->changed);
     pthread_mutex_unlock(&cache->lock);

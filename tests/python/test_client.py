@@ -67,6 +67,8 @@ def a_saved_result_loads_whole(daemon):
         with raises(elascat.Refused):
             result.job.download(Path(folder, "kept.xlsx"))
         assert len(os.listdir(folder)) == 3
+    assert loaded.provenance["job"] == result.job.id
+    assert_allclose(elascat.solve(loaded.provenance["request"])["points_u"], result["points_u"], rtol=1e-9)
     assert (loaded.record, loaded.provenance, loaded.keys()) == (result.record, result.provenance, result.keys())
     for name, values in result.items():
         assert_array_equal(loaded[name], values, strict=True)

@@ -5,7 +5,8 @@
 #include <float.h>
 #include <stdlib.h>
 
-enum { MAX_ITERATIONS = 40, MAX_TRIALS = 4000 };
+/* Iterations may go this long without a smaller value. */
+enum { PATIENCE = 8, MAX_ITERATIONS = 10000, MAX_TRIALS = 4000 };
 
 typedef struct {
     es_stack *stack;
@@ -30,14 +31,17 @@ static es_complex deflated(const path *on, size_t done, es_complex root) {
     return logarithm - clog(product);
 }
 
-/* Muller's method, which double roots hardly slow. Returns NaN unless a root is within `reach`. */
+/* Muller's method. Twin roots hardly slow it, but a laminate's clusters take many iterations.
+ * Returns NaN unless a root is within `reach`. */
 static es_complex converge(const path *on, size_t index, es_complex guess, double reach) {
     es_complex x[3] = {guess - 0.01 * reach, guess + 0.01 * reach, guess + 0.001 * I * reach};
     es_complex logs[3];
     for (int i = 0; i < 3; i++) {
         logs[i] = deflated(on, index, x[i]);
     }
-    double before = INFINITY;
+    es_complex best = x[2];
+    double least = creal(logs[2]);
+    int idle = 0;
     for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
         /* The parabola 1 + b s + a s^2, with s in units of the last step. */
         es_complex unit = x[2] - x[1];
@@ -49,15 +53,12 @@ static es_complex converge(const path *on, size_t index, es_complex guess, doubl
         es_complex root = csqrt(b * b - 4 * a);
         es_complex step =
             -2 * unit / (es_flat_norm(b + root) > es_flat_norm(b - root) ? b + root : b - root);
-        double size = cabs(step);
-        if (!(size < before) && before < 1e-6 * reach) {
-            return x[2]; /* rounding has taken over */
+        if (idle == PATIENCE || !(cabs(x[2] + step - guess) <= reach)) {
+            /* If the last steps were tiny, rounding has taken over. */
+            return cabs(unit) < 1e-6 * reach && cabs(x[2] - best) < 1e-6 * reach ? best : NAN;
         }
-        if (size <= 4 * DBL_EPSILON * cabs(x[2]) || creal(logs[2] - logs[1]) < -100) {
-            return size <= reach ? x[2] + step : x[2];
-        }
-        if (!(cabs(x[2] + step - guess) <= reach)) {
-            return NAN;
+        if (cabs(step) <= 4 * DBL_EPSILON * cabs(x[2])) {
+            return x[2] + step;
         }
         for (int i = 0; i < 2; i++) {
             x[i] = x[i + 1];
@@ -65,7 +66,15 @@ static es_complex converge(const path *on, size_t index, es_complex guess, doubl
         }
         x[2] += step;
         logs[2] = deflated(on, index, x[2]);
-        before = size;
+        if (creal(logs[2] - logs[1]) < -300) {
+            return x[2]; /* an exact zero */
+        }
+        idle++;
+        if (creal(logs[2]) < least) {
+            best = x[2];
+            least = creal(logs[2]);
+            idle = 0;
+        }
     }
     return NAN;
 }

@@ -7,7 +7,7 @@
 
 #include <complex.h>
 
-enum { MOST_LAYERS = 8 };
+enum { MOST_LAYERS = 16 };
 
 static const es_material VACUUM = {.is_void = true};
 

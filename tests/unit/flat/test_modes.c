@@ -409,6 +409,30 @@ static void damping_moves_lambs_roots_and_loses_none(void **state) {
     }
 }
 
+/* Each of six glue lines guides nearly the same waves. */
+static void damping_keeps_a_laminates_clusters(void **state) {
+    (void)state;
+    es_layer layers[15] = {{0, VACUUM}, [14] = {-8.2, VACUUM}};
+    for (int j = 0; j < 13; j++) {
+        layers[j + 1] = (es_layer){-0.6 * j - 0.4 * (j % 2),
+                                   j % 2 ? medium(1.2, 2.6, 1.1) : medium(2.7, 6.3, 3.1)};
+    }
+    ground g;
+    set_layers(&g, 40, ES_ANTIPLANE, 15, layers);
+    size_t count = count_at(&g, 40, NULL);
+    for (int j = 2; j < 14; j += 2) {
+        g.layers[j].material.q_s = 20;
+    }
+    es_modes modes = modes_of(&g, NULL);
+    assert_int_equal(modes.count, count);
+    for (size_t m = 0; m < count; m++) {
+        es_flat_wave *wave = guided(&g, &modes, m, 1);
+        assert_below(interface_error(&g, wave), 1e-9);
+        es_flat_wave_destroy(wave);
+    }
+    free(modes.modes);
+}
+
 /* In a pulse the wave is analytic in the frequency: u(omega, x, y) = u(1, omega x, omega y). */
 static void only_waves_that_keep_their_speed_make_pulses(void **state) {
     (void)state;
@@ -464,6 +488,7 @@ int main(void) {
         cmocka_unit_test(opposite_modes_cross_without_loss),
         cmocka_unit_test(modes_of_random_stacks_obey_every_law),
         cmocka_unit_test(damping_moves_lambs_roots_and_loses_none),
+        cmocka_unit_test(damping_keeps_a_laminates_clusters),
         cmocka_unit_test(only_waves_that_keep_their_speed_make_pulses),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

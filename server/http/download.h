@@ -12,6 +12,10 @@
 
 void es_downloads_init(es_downloads *downloads, size_t memory_bytes);
 
+/* A sweep's member has a result of its own. Any other choice of member is the writer's to judge. */
+es_store_status es_open_result(es_store *store, const es_record *record, es_writer_options *options,
+                               es_stored **stored);
+
 /* Takes over `stored`, and `writer`, which was opened on it with `options`, and their origin. All
  * else that they point to must last as long as the exchange. Sends `size` bytes, or
  * MHD_SIZE_UNKNOWN, from `start` on. NULL if memory is short. */

@@ -241,5 +241,6 @@ es_handler es_post_job, es_get_job, es_list_jobs, es_patch_job, es_get_request, 
     es_delete_job, es_post_estimate, es_get_result, es_get_events, es_list_solvers, es_get_solver,
     es_delete_solver, es_post_outlines, es_get_materials, es_get_arrays, es_get_status,
     es_get_health, es_get_metrics, es_get_asset;
+es_handler es_list_contents, es_get_values;
 
 #endif

@@ -9,9 +9,8 @@
 
 enum { LONGEST_NAME_PART = 60, FILE_NAME_SIZE = 10 * (LONGEST_NAME_PART + 8) };
 
-/* A sweep's member has a result of its own. Any other choice of member is the writer's to judge. */
-static es_store_status open_stored(es_store *store, const es_record *record,
-                                   es_writer_options *options, es_stored **stored) {
+es_store_status es_open_result(es_store *store, const es_record *record, es_writer_options *options,
+                               es_stored **stored) {
     const char *member = options->member;
     es_store_status status = ES_STORE_MISSING;
     if (member && strlen(member) < 10 && member[strspn(member, "0123456789")] == '\0') {
@@ -190,7 +189,7 @@ static void send_download(es_exchange *exchange, const es_record *record, es_for
                    es_problem_no_memory(&problem)) &&
                   (!options.setup ||
                    es_asked_setup(exchange, record, options.member, &asked, &setup, &problem)) &&
-                  es_service_stored(open_stored(store, record, &options, &stored), &problem) &&
+                  es_service_stored(es_open_result(store, record, &options, &stored), &problem) &&
                   (es_writer_open(es_stored_source(stored), &options, &writer, &error) == ES_OK ||
                    explain(&error, &problem));
     es_asked_release(exchange, &asked);

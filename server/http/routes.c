@@ -11,6 +11,8 @@ static const es_route routes[] = {
     {"DELETE", "/v1/jobs/*", es_delete_job, ES_LIGHT, false, false},
     {"GET", "/v1/jobs/*/request", es_get_request, ES_AT_ONCE, false, false},
     {"GET", "/v1/jobs/*/result", es_get_result, ES_AT_ONCE, false, false},
+    {"GET", "/v1/jobs/*/arrays", es_list_contents, ES_LIGHT, false, false},
+    {"GET", "/v1/jobs/*/values", es_get_values, ES_LIGHT, false, false},
     {"GET", "/v1/jobs/*/events", es_get_events, ES_AT_ONCE, false, false},
     {"POST", "/v1/jobs/*/cancel", es_cancel_job, ES_LIGHT, false, false},
     {"POST", "/v1/estimate", es_post_estimate, ES_CHECK, true, false},

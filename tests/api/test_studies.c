@@ -14,6 +14,27 @@ static double fraction_of(const char *id) {
     return reply_number(GET("/v1/jobs/%s", id), "progress.fraction");
 }
 
+TEST(a_run_of_an_array_is_what_the_result_has_there) {
+    start("");
+    const char *id = submit(density_sweep(20, "[1.5, 2, 3]"));
+    finish(id);
+    assert_contains(GET("/v1/jobs/%s/arrays?member=1", id)->body, "boundary_u");
+    assert_null(strstr(GET("/v1/jobs/%s/arrays", id)->body, "boundary_u"));
+    double wanted = reply_number(RESULT(id), "points_u.2.0.0.1.0");
+    const reply *runs[] = {GET("/v1/jobs/%s/values?array=points_u&first=5&count=1", id),
+                           GET("/v1/jobs/%s/values?array=points_u&first=1&member=2", id)};
+    for (size_t i = 0; i < 2; i++) {
+        double got = 0;
+        assert_int_equal(runs[i]->size, 2 * sizeof got);
+        memcpy(&got, runs[i]->body, sizeof got);
+        assert_true(got == wanted && got != 0);
+    }
+    assert_status(GET("/v1/jobs/%s/values?array=points_u&first=5&count=2", id), 422);
+    assert_status(GET("/v1/jobs/%s/values?array=points_u&first=-1", id), 422);
+    assert_status(GET("/v1/jobs/%s/values?array=nothing", id), 422);
+    assert_status(GET("/v1/jobs/%s/arrays?member=3", id), 422);
+}
+
 TEST(a_restart_repeats_no_stored_member) {
     enum { MEMBERS = 40 };
     start("");
@@ -113,6 +134,7 @@ TEST(a_pulse_gives_its_traces) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
+        API_TEST(a_run_of_an_array_is_what_the_result_has_there),
         API_TEST(a_restart_repeats_no_stored_member),
         API_TEST(members_cancel_together_and_leave_nothing),
         API_TEST(a_sweep_with_other_waves_factors_nothing),

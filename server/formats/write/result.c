@@ -11,8 +11,8 @@
 #define DIGITS "0123456789"
 #define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
-static es_status parse_index(const char *option, const char *text, size_t count, size_t *index,
-                             es_error *error) {
+es_status es_parse_index(const char *option, const char *text, size_t count, size_t *index,
+                         es_error *error) {
     size_t digits = strspn(text, DIGITS);
     *index = strtoull(text, NULL, 10);
     if (count == 0) {
@@ -104,7 +104,7 @@ static es_status choose_member(es_result_view *result, const es_writer_options *
         }
     }
     size_t member = 0;
-    if (options->member && parse_index("member", options->member, members, &member, error)) {
+    if (options->member && es_parse_index("member", options->member, members, &member, error)) {
         return ES_INVALID;
     }
     if (single && members > 1 && !options->member) {
@@ -169,7 +169,8 @@ static es_status choose_wave(es_result_view *result, const char *wave, es_error 
         }
     }
     result->wave_count = wave ? 1 : result->all_waves;
-    return wave ? parse_index("wave", wave, result->all_waves, &result->first_wave, error) : ES_OK;
+    return wave ? es_parse_index("wave", wave, result->all_waves, &result->first_wave, error)
+                : ES_OK;
 }
 
 es_status es_result_view_open(es_result_view *result, const es_array_source *source,
@@ -186,8 +187,8 @@ es_status es_result_view_open(es_result_view *result, const es_array_source *sou
     if (status == ES_OK && options->frame) {
         const es_view *time = es_view_of(result, ES_TIME);
         result->has_frame = true;
-        status = parse_index("frame", options->frame, time ? time->info.shape[time->is_swept] : 0,
-                             &result->frame, error);
+        status = es_parse_index("frame", options->frame,
+                                time ? time->info.shape[time->is_swept] : 0, &result->frame, error);
     }
     return status == ES_OK ? choose_wave(result, options->wave, error) : status;
 }

@@ -51,6 +51,10 @@ const char *es_view_heading(const es_view *view, size_t component);
 size_t es_view_place(const es_result_view *result, const es_view *view, size_t wave, size_t place,
                      size_t places);
 
+/* Reads a user's index below `count`. */
+es_status es_parse_index(const char *option, const char *text, size_t count, size_t *index,
+                         es_error *error);
+
 /* Copies `count` values, from value `first` on. */
 void es_view_read(es_result_view *result, const es_view *view, size_t first, size_t count,
                   void *values);

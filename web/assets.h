@@ -18,7 +18,7 @@ const es_asset *es_asset_find(const char *path);
 
 /* The Content-Security-Policy that the workbench is written for. */
 #define ES_ASSET_SECURITY_POLICY                                                                   \
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "                    \
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "              \
     "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 
 #endif

@@ -35,16 +35,13 @@ def bundle(esbuild: str, entry: Path, node_path: str) -> bytes:
     environment = {**os.environ, "NODE_PATH": node_path}
     done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=False)
     if done.returncode != 0:
-        sys.exit(f"cannot bundle {entry.name}; the d3 modules are looked for in {node_path}")
+        sys.exit(f"cannot bundle {entry.name}; d3 and CodeMirror are looked for in {node_path}")
     return done.stdout
 
 
 def example_index(examples: list[Path]) -> bytes:
-    """What the workbench needs to list the examples without fetching each."""
-    entries = [
-        {"file": path.name, "name": json.loads(path.read_bytes()).get("name", path.stem)}
-        for path in examples
-    ]
+    """What the workbench needs to draw its gallery without fetching each."""
+    entries = [{"file": path.name, "job": json.loads(path.read_bytes())} for path in examples]
     return json.dumps({"examples": entries}).encode()
 
 
@@ -89,7 +86,7 @@ def dependency_rule(output: Path) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--esbuild", required=True, help="the bundler's executable")
-    parser.add_argument("--node-path", required=True, help="where the d3 modules are installed")
+    parser.add_argument("--node-path", required=True, help="where d3 and CodeMirror are installed")
     parser.add_argument("--depfile", required=True, type=Path)
     parser.add_argument("output", type=Path)
     options = parser.parse_args()

@@ -11,6 +11,7 @@ import {
   reading,
   settled,
   show,
+  viewsOn,
 } from "./harness.mjs";
 
 async function checkField(daemon, page) {
@@ -35,13 +36,10 @@ const check = (file) => (daemon, open) =>
     await chooseExample(page, file);
     await press(page, "Run");
     await settled(page);
-    assert.deepEqual(await page.locator(".note, .offer").allTextContents(), []);
+    assert.deepEqual(await page.locator("main :is(.note, .offer)").allTextContents(), []);
     if (await page.locator(".field-picture").count()) await checkField(daemon, page);
     else await checkCurves(page);
-    for (const view of await page
-      .getByRole("group", { name: "View" })
-      .getByRole("button")
-      .allTextContents()) {
+    for (const view of await viewsOn(page)) {
       await show(page, view);
       assert.equal(await page.locator(".note.error").count(), 0, view);
       if (await page.locator(".picture .chart > .drawing:not(.field-picture)").count())

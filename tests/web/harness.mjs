@@ -1,4 +1,4 @@
-// A real daemon and a real headless Chromium. ELASCAT names the program; CHROMIUM may name the browser.
+// A real daemon and a real headless Chromium. ELASCAT names the program; CHROMIUM and FIREFOX may name the browsers.
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -9,12 +9,15 @@ import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 
-const { chromium } = createRequire(new URL("../../web/", import.meta.url))("playwright-core");
+const { chromium, _bidiFirefox: firefox } = createRequire(new URL("../../web/", import.meta.url))(
+  "playwright-core",
+);
 const EXAMPLES = new URL("../../schema/examples/", import.meta.url);
-const PATIENCE_MS = 90000;
+const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 90000);
 
-export const LAPTOP = { width: 1366, height: 768 };
+export const LAPTOP = { width: 1280, height: 800 };
 export const TABLET = { width: 820, height: 1180 };
+export const PHONE = { width: 375, height: 720 };
 export const exampleFiles = readdirSync(EXAMPLES).filter((name) => name.endsWith(".json"));
 
 export function example(file) {
@@ -70,6 +73,8 @@ export async function startDaemon(tokens) {
   return {
     url,
     call,
+    signal: (name) => child.kill(name),
+    throwaways: async () => (await call("/v1/jobs?temporary=1")).jobs.filter((job) => job.expires),
     jobs: async () => (await call("/v1/jobs")).jobs,
     result: (id, query = "") => call(`/v1/jobs/${id}/result${query}`),
     async solve(job, user) {
@@ -85,14 +90,23 @@ export async function startDaemon(tokens) {
   };
 }
 
-export function startBrowser() {
+function findBrowser(variable, names) {
   const folders = process.env.PATH.split(delimiter);
-  const candidates = ["chromium", "chromium-browser"].flatMap((name) =>
-    folders.map((f) => join(f, name)),
-  );
-  const executablePath = process.env.CHROMIUM ?? candidates.find(existsSync);
-  assert.ok(executablePath, "chromium is not on PATH; install it, or set CHROMIUM");
+  const candidates = names.flatMap((name) => folders.map((f) => join(f, name)));
+  const path = process.env[variable] ?? candidates.find(existsSync);
+  assert.ok(path, `${names[0]} is not on PATH; install it, or set ${variable}`);
+  return path;
+}
+
+export function startBrowser() {
+  const executablePath = findBrowser("CHROMIUM", ["chromium", "chromium-browser"]);
   return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+}
+
+/** The distribution's own Firefox, driven through WebDriver BiDi. */
+export function startFirefox() {
+  const executablePath = findBrowser("FIREFOX", ["firefox-esr", "firefox"]);
+  return firefox.launch({ channel: "moz-firefox", executablePath });
 }
 
 /**
@@ -114,7 +128,11 @@ export async function visit(browser, daemon, route, use, options = {}) {
       faults.push(message.text());
   });
   page.on("request", (request) => {
-    if (new URL(request.url()).origin !== daemon.url) faults.push(`asked for ${request.url()}`);
+    if (
+      new URL(request.url()).origin !== new URL(daemon.url).origin &&
+      !request.url().startsWith("data:")
+    )
+      faults.push(`asked for ${request.url()}`);
   });
   try {
     await page.goto(`${daemon.url}/#/${route}`);
@@ -144,7 +162,7 @@ export const press = (page, name) => button(page, name).click();
 export const fact = (page, name) => page.locator(`[data-fact="${name}"] dd`).textContent();
 export const field = (page, pointer) =>
   page.locator(`label[data-pointer="${pointer}"]`).locator("input, textarea, select");
-export const jobIdOf = (page) => page.url().split("/").pop();
+export const jobIdOf = (page) => /jobs\/([^?]*)/.exec(page.url())?.[1];
 
 /** Waits until the picture is of what the controls say. */
 export async function settled(page) {
@@ -164,11 +182,75 @@ export async function forecastReady(page) {
 }
 
 export async function chooseExample(page, file) {
-  await page.getByLabel("Start from an example").selectOption(file);
-  await eventually(async () =>
-    assert.equal(await field(page, "/name").inputValue(), example(file).name),
-  );
+  await page.getByRole("link", { name: "Examples", exact: true }).click();
+  await press(page.locator(`.example[data-key="${file}"]`), "Open");
   await forecastReady(page);
+}
+
+/** Types over a field's text key by key, and leaves the focus in it. */
+export async function type(input, text) {
+  await input.click();
+  await input.press("ControlOrMeta+a");
+  await (text ? input.pressSequentially(text) : input.press("Delete"));
+}
+
+export async function enter(input, text) {
+  await type(input, text);
+  await input.press("Tab");
+}
+
+export const editorText = (page) =>
+  page.locator(".CodeMirror").evaluate((element) => element.CodeMirror.getValue());
+
+/** The job of the set-up page, as its JSON view has it. */
+export async function jobOn(page) {
+  await press(page, "JSON");
+  const job = JSON.parse(await editorText(page));
+  await press(page, "Form");
+  return job;
+}
+
+export async function drop(page, name, text) {
+  const dataTransfer = await page.evaluateHandle(
+    (file) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([file.text], file.name));
+      return transfer;
+    },
+    { name, text },
+  );
+  await page.locator(".editor").dispatchEvent("drop", { dataTransfer });
+}
+
+/** Pastes a job into the JSON view. */
+export async function load(page, job) {
+  await press(page, "JSON");
+  await page.locator(".CodeMirror").click();
+  await page.keyboard.press("ControlOrMeta+a");
+  await page.keyboard.insertText(JSON.stringify(job));
+  await eventually(async () =>
+    assert.deepEqual(JSON.parse(await editorText(page)), JSON.parse(JSON.stringify(job))),
+  );
+  await press(page, "Form");
+  await forecastReady(page);
+}
+
+/** Presses a download's button, and gives the file's name and where it was saved. */
+export async function download(page, label) {
+  const [file] = await Promise.all([page.waitForEvent("download"), press(page, label)]);
+  return { name: file.suggestedFilename(), path: await file.path() };
+}
+
+export const viewsOn = (page) =>
+  page.getByRole("group", { name: "View", exact: true }).getByRole("button").allTextContents();
+export const legend = (page) =>
+  page.locator(".picture .chart-foot .readout output").allTextContents();
+
+/** Moves the reading of a curve to its point `steps`, from none. */
+export async function readChart(page, steps) {
+  const chart = page.getByRole("img", { name: /against/ }).first();
+  await chart.focus();
+  for (let i = 0; i <= steps; i++) await page.keyboard.press("ArrowRight");
 }
 
 export async function centreOf(locator) {

@@ -1,11 +1,17 @@
 // A shared daemon: signing in, the list of jobs, cancelling, the cache, and the API reference.
 import assert from "node:assert/strict";
+import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { promisify } from "node:util";
 import { runTests } from "./fixture.mjs";
 import {
   assertShows,
   button,
+  download,
   eventually,
+  PHONE,
+  type,
+  LAPTOP,
   fact,
   field,
   forecastReady,
@@ -21,6 +27,13 @@ async function signIn(page, token = TOKENS.ada) {
   const input = page.getByRole("dialog", { name: "Sign in" }).getByLabel("Token");
   await input.fill(token);
   await input.press("Enter");
+}
+
+function endlessJob(name) {
+  const sweep = { path: "/model/omega", values: { start: 1, stop: 2, count: 2000 } };
+  const job = smallJob({ name, outputs: {}, sweep });
+  job.model.bodies[0].elements = 2000;
+  return job;
 }
 
 const rowOf = (page, id) => page.locator(`tr[data-key="${id}"]`);
@@ -40,14 +53,8 @@ await runTests(
         await page.reload();
         await settled(page);
         await page.locator(".account", { hasText: "ada" }).waitFor();
-        const [download] = await Promise.all([
-          page.waitForEvent("download"),
-          page.getByRole("link", { name: "JSON" }).click(),
-        ]);
-        assert.deepEqual(
-          JSON.parse(readFileSync(await download.path(), "utf8")),
-          await daemon.result(id),
-        );
+        const { path } = await download(page, "JSON");
+        assert.deepEqual(JSON.parse(readFileSync(path, "utf8")), await daemon.result(id));
 
         await press(page, "Sign out");
         await page.getByText("Sign in with a token to go on.").waitFor();
@@ -61,12 +68,7 @@ await runTests(
     },
 
     "a job's progress shows as it runs, and Cancel stops it": async (daemon, open) => {
-      const job = smallJob({
-        outputs: {},
-        sweep: { path: "/model/omega", values: { start: 1, stop: 2, count: 200 } },
-      });
-      job.model.bodies[0].elements = 5000;
-      const { id } = await daemon.call("/v1/jobs", { body: job });
+      const { id } = await daemon.call("/v1/jobs", { body: endlessJob("endless") });
       await open(`jobs/${id}`, async (page) => {
         await signIn(page);
         const fraction = async () =>
@@ -78,6 +80,114 @@ await runTests(
         assert.equal((await daemon.call(`/v1/jobs/${id}`)).status, "cancelled");
       });
     },
+
+    "the row under the pointer stays, and Cancel names its job first": async (daemon, open) => {
+      const { id } = await daemon.call("/v1/jobs", { body: endlessJob("mine") });
+      await open("lab", async (page) => {
+        await signIn(page);
+        await button(rowOf(page, id), "Cancel").hover();
+        const newer = await daemon.call("/v1/jobs", { body: endlessJob("newer") });
+        await page.getByText("1 will appear").waitFor();
+        await page.mouse.down();
+        await page.mouse.up();
+        await page.getByRole("dialog").getByText("“mine”").waitFor();
+        await press(page, "Cancel the job");
+        await rowOf(page, id).getByText("cancelled").waitFor();
+        assert.equal((await daemon.call(`/v1/jobs/${newer.id}`)).finished, null);
+        await daemon.call(`/v1/jobs/${newer.id}`, { method: "DELETE" });
+      });
+    },
+
+    "seven tabs watch a job, see the daemon fall silent, and are signed out together": async (
+      daemon,
+      open,
+    ) => {
+      const { id } = await daemon.call("/v1/jobs", { body: endlessJob("watched") });
+      await open(`jobs/${id}`, async (first) => {
+        await first.getByLabel("Remember it on this computer").check();
+        await signIn(first);
+        await first.locator(".state progress").waitFor();
+        const tabs = [];
+        for (const route of [...Array(6).fill(`jobs/${id}`), "lab"]) {
+          tabs.push(await first.context().newPage());
+          await tabs.at(-1).goto(`${daemon.url}/#/${route}`);
+        }
+        const lab = tabs.pop();
+        await rowOf(lab, id).waitFor();
+        await Promise.all(tabs.map((tab) => tab.close()));
+
+        daemon.signal("SIGSTOP");
+        await first
+          .locator(".outage:visible")
+          .waitFor()
+          .finally(() => daemon.signal("SIGCONT"));
+        await first.locator(".outage").waitFor({ state: "hidden" });
+        await daemon.call(`/v1/jobs/${id}`, { method: "DELETE" });
+
+        await press(first, "Sign out");
+        await lab.getByText("Sign in with a token to go on.").waitFor();
+        const asked = [];
+        lab.on("request", (request) => asked.push(request.url()));
+        await lab.waitForTimeout(1800);
+        assert.deepEqual(
+          asked.filter((url) => url.includes("jobs")),
+          [],
+          "a signed-out page asks for nothing more",
+        );
+      });
+    },
+
+    "a sign-in that was dismissed can be opened again, on every page": async (daemon, open) => {
+      const { id } = await daemon.solve(smallJob());
+      const pages = { setup: ".editor .body", lab: "tbody tr", [`jobs/${id}`]: ".colour-bar" };
+      for (const [route, landmark] of Object.entries(pages))
+        await open(route, async (page) => {
+          await press(page.getByRole("dialog"), "Cancel");
+          await press(page.locator("main"), "Sign in");
+          await signIn(page);
+          await page.locator(landmark).first().waitFor();
+        });
+      await open("", async (page) => {
+        await press(page.locator('.example[data-key="side_drilled_hole.json"]'), "Run");
+        await signIn(page);
+        await settled(page);
+      });
+    },
+
+    "a search by name or tag is still there after Back": async (daemon, open) => {
+      const { id } = await daemon.solve(smallJob({ name: "Old Weld 7", tags: ["root"] }));
+      await daemon.solve(smallJob());
+      await open("lab", async (page) => {
+        await signIn(page);
+        const listed = () =>
+          page.locator('[aria-label="Jobs"] td.name a:first-child').allTextContents();
+        await type(page.getByLabel("Search by name"), "weld");
+        await eventually(async () => assert.deepEqual(await listed(), ["Old Weld 7"]));
+        await page.getByRole("link", { name: "Old Weld 7" }).click();
+        await press(page, "Rename");
+        await page.getByLabel("Tags, with").fill("root, cap");
+        await press(page, "Save");
+        await page.getByRole("link", { name: "cap" }).waitFor();
+        assert.deepEqual((await daemon.call(`/v1/jobs/${id}`)).tags.sort(), ["cap", "root"]);
+        await page.goBack();
+        await eventually(async () => assert.deepEqual(await listed(), ["Old Weld 7"]));
+        assert.equal(await page.getByLabel("Search by name").inputValue(), "weld");
+      });
+    },
+
+    "the API page's first command runs with a token, and the page lists the allowed names": (
+      daemon,
+      open,
+    ) =>
+      open("api", async (page) => {
+        const command = await page.locator(".command pre").first().textContent();
+        const env = { ...process.env, no_proxy: "*", ELASCAT_TOKEN: TOKENS.bob };
+        const { stdout } = await promisify(execFile)("sh", ["-c", command], { env });
+        assert.equal(JSON.parse(stdout).points_u[0][0].length, 2);
+        const names = await page.locator(".reference-text > .keys").textContent();
+        for (const name of ["stainless_steel", "tone_burst", "SV"])
+          assert.ok(names.includes(`"${name}"`), name);
+      }),
 
     "a name that looks like markup is shown as text": async (daemon, open) => {
       const name = "<img src=x onerror=alert(1)>";
@@ -121,13 +231,10 @@ await runTests(
         await rowOf(page, mine.solver_id).waitFor({ state: "detached" });
         assert.equal((await daemon.call(`/v1/solvers/${mine.solver_id}`)).cached, false);
 
-        for (const { id } of [theirs, mine]) {
-          await rowOf(page, id).getByText("Delete").click();
-          await page.getByRole("dialog").getByText("Delete", { exact: true }).click();
-        }
+        assert.equal(await rowOf(page, theirs.id).getByText("Delete").count(), 0);
+        await rowOf(page, mine.id).getByText("Delete").click();
+        await page.getByRole("dialog").getByText("Delete", { exact: true }).click();
         await rowOf(page, mine.id).waitFor({ state: "detached" });
-        await page.locator(".toast.error").click();
-        await daemon.call(`/v1/jobs/${theirs.id}`);
 
         await page.getByLabel("Status").selectOption("failed");
         await page.getByText("No jobs here.").waitFor();
@@ -187,39 +294,57 @@ await runTests(
       });
     },
 
-    "no page overflows a tablet, and the theme follows the system until it is switched": async (
-      daemon,
-      open,
-    ) => {
-      const { id } = await daemon.solve(smallJob({ name: "long".repeat(40) }));
-      const pages = {
-        lab: "tbody tr",
-        "": ".editor .body",
-        [`jobs/${id}`]: ".colour-bar",
-        api: ".operation",
-      };
-      await open(
-        "lab",
-        async (page) => {
-          await signIn(page);
-          for (const [route, landmark] of Object.entries(pages)) {
-            await page.goto(`${daemon.url}/#/${route}`);
-            await page.locator(landmark).first().waitFor();
-            assert.equal(
-              await page.evaluate(() => document.documentElement.scrollWidth),
-              TABLET.width,
-              route,
-            );
-          }
-          const paper = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
-          assert.notEqual(await paper(), "rgb(255, 255, 255)");
-          await press(page, "Light theme");
-          await page.reload();
-          assert.equal(await paper(), "rgb(255, 255, 255)");
-        },
-        { viewport: TABLET, colorScheme: "dark", hasTouch: true },
-      );
-    },
+    "no page overflows a laptop, a tablet or a phone, and the theme follows the system until it is switched":
+      async (daemon, open) => {
+        const { id } = await daemon.solve(smallJob({ name: "long".repeat(40) }));
+        const pages = {
+          lab: "tbody tr",
+          "": ".example",
+          setup: ".editor .body",
+          [`jobs/${id}`]: ".colour-bar",
+          api: ".operation",
+        };
+        await open(
+          "lab",
+          async (page) => {
+            await signIn(page);
+            for (const [route, landmark] of Object.entries(pages)) {
+              await page.goto(`${daemon.url}/#/${route}`);
+              await page.locator(landmark).first().waitFor();
+              for (const size of [LAPTOP, PHONE, TABLET]) {
+                await page.setViewportSize(size);
+                assert.equal(
+                  await page.evaluate(() => document.documentElement.scrollWidth),
+                  size.width,
+                  route,
+                );
+                if (size !== LAPTOP) continue;
+                const clipped = await page.locator("main button:visible").evaluateAll((buttons) =>
+                  buttons
+                    .filter((each) => {
+                      const room = each
+                        .closest("td, .scroller, .panel, .stage, main")
+                        .getBoundingClientRect();
+                      return (
+                        each.getBoundingClientRect().right > room.right + 1 ||
+                        each.scrollWidth > each.clientWidth + 1
+                      );
+                    })
+                    .map((each) => each.textContent),
+                );
+                assert.deepEqual(clipped, [], route);
+              }
+            }
+            const paper = () =>
+              page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+            assert.notEqual(await paper(), "rgb(255, 255, 255)");
+            await press(page, "Light theme");
+            await page.reload();
+            assert.equal(await paper(), "rgb(255, 255, 255)");
+          },
+          { viewport: TABLET, colorScheme: "dark", hasTouch: true },
+        );
+      },
   },
   TOKENS,
 );

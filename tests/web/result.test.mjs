@@ -5,7 +5,11 @@ import { runTests } from "./fixture.mjs";
 import {
   assertShows,
   centreOf,
+  chooseExample,
+  download,
   eventually,
+  legend,
+  readChart,
   fact,
   jobIdOf,
   pointAt,
@@ -28,13 +32,6 @@ const EVERYTHING = {
 };
 const oblique = (angle_deg) => [{ type: "plane", wave: "SV", angle_deg }];
 const modulus = (z) => Math.hypot(...z);
-const legend = (page) => page.locator(".picture .readout output").allTextContents();
-
-async function readChart(page, steps) {
-  for (let i = 0; i <= steps; i++)
-    await page.locator(".picture .chart svg").first().press("ArrowRight");
-}
-
 /** Where the colour of the pixel at a grid point stands on the colour scale, as a value. */
 function valueByColour(page, s, t) {
   return page.evaluate(
@@ -61,6 +58,7 @@ function valueByColour(page, s, t) {
 await runTests({
   "the disc example runs from the first page, and shows the API's values": (daemon, open) =>
     open("", async (page) => {
+      await chooseExample(page, "disc.json");
       await press(page, "Run");
       await settled(page);
       const [record, result] = [
@@ -188,8 +186,8 @@ await runTests({
       for (let degrees = 3; degrees <= 90; degrees += 3) {
         const angle = (degrees * Math.PI) / 180;
         await page.mouse.move(x - 180 * Math.cos(angle), y + 180 * Math.sin(angle), { steps: 3 });
-        const jobs = await daemon.jobs();
-        mostListed = Math.max(mostListed, jobs.length - before);
+        const jobs = await daemon.throwaways();
+        mostListed = Math.max(mostListed, jobs.length);
         mostLive = Math.max(mostLive, jobs.filter((job) => !job.finished).length);
       }
       await page.mouse.up();
@@ -200,13 +198,14 @@ await runTests({
       );
       assert.equal(await page.getByLabel("Incident angle in degrees").inputValue(), "90");
       assert.equal(await fact(page, "Cache"), "hit");
-      assert.equal((await daemon.jobs())[0].cache, "hit");
+      assert.equal((await daemon.throwaways())[0].cache, "hit");
+      assert.equal((await daemon.jobs()).length, before, "the lab lists none of them");
       assertShows(await fact(page, "Error estimate"), wanted.error_estimate[0], 0.05);
       await pointAt(page, wanted, 40, 30);
       assertShows(await reading(page, "value"), wanted.grid_u[0][30][40][1]);
 
       await page.getByRole("link", { name: "Lab", exact: true }).click();
-      await eventually(async () => assert.equal((await daemon.jobs()).length, before));
+      await eventually(async () => assert.deepEqual(await daemon.throwaways(), []));
     });
   },
 
@@ -221,7 +220,6 @@ await runTests({
       const { outputs } = await daemon.call(`/v1/jobs/${jobIdOf(page)}/request`);
       assert.deepEqual([outputs.field, outputs.stress], ["scattered", true]);
       const result = await daemon.result(jobIdOf(page));
-      await show(page, "Stress");
       await pointAt(page, result, 20, 90);
       assertShows(await reading(page, "value"), result.grid_stress[0][90][20][0]);
       assert.match(await page.locator(".colour-bar .axis-title").textContent(), /^scattered σxx/);
@@ -280,7 +278,7 @@ await runTests({
         await page.getByRole("img", { name: "SV → P" }).press(key);
       assertShows(
         await page.locator(".picture .readout").first().textContent(),
-        [225, 130, modulus(far_p[6][26])],
+        [130, 225, modulus(far_p[6][26])],
         1e-5,
       );
     });
@@ -306,7 +304,7 @@ await runTests({
   },
 
   "warnings stand beside the picture": async (daemon, open) => {
-    const job = smallJob();
+    const job = smallJob({ outputs: {} });
     job.model.omega = 20;
     const { id, warnings } = await daemon.solve(job);
     assert.ok(warnings.length > 0);
@@ -329,10 +327,10 @@ await runTests({
     await open(`jobs/${id}`, async (page) => {
       await settled(page);
       const kinds = new Set();
-      for (const link of await page.locator("a[download]").all()) {
-        const [download] = await Promise.all([page.waitForEvent("download"), link.click()]);
-        const kind = download.suggestedFilename().split(".").pop();
-        assert.match(readFileSync(await download.path(), "latin1").slice(0, 40), starts[kind]);
+      for (const label of ["JSON", "NumPy", "MATLAB", "ParaView", "PNG", "grid"]) {
+        const { name, path } = await download(page, label);
+        const kind = name.split(".").pop();
+        assert.match(readFileSync(path, "latin1").slice(0, 40), starts[kind]);
         kinds.add(kind);
       }
       assert.deepEqual([...kinds].sort(), Object.keys(starts).sort());

@@ -13,6 +13,7 @@ import {
   startBrowser,
   startDaemon,
   TABLET,
+  viewsOn,
   visit,
 } from "./harness.mjs";
 
@@ -40,10 +41,7 @@ async function tour(page, look) {
     await shoot(`${stem}-setup`);
     await page.goto(`${daemon.url}/#/jobs/${id}`);
     await settled(page);
-    for (const view of await page
-      .getByRole("group", { name: "View" })
-      .getByRole("button")
-      .allTextContents()) {
+    for (const view of await viewsOn(page)) {
       await show(page, view);
       await shoot(`${stem}-${view}`);
     }
@@ -51,12 +49,13 @@ async function tour(page, look) {
   for (const [route, landmark] of [
     ["lab", "tbody tr"],
     ["api", ".operation"],
-    ["", ".editor .body"],
+    ["", ".example"],
+    ["setup", ".editor .body"],
   ]) {
     await page.goto(`${daemon.url}/#/${route}`);
     await page.locator(landmark).first().waitFor();
-    if (!route) await press(page, "JSON");
-    await shoot(route || "json");
+    if (route === "setup") await press(page, "JSON");
+    await shoot(route || "gallery");
   }
 }
 

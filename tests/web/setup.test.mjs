@@ -8,6 +8,10 @@ import {
   centreOf,
   chooseExample,
   dragBy,
+  drop,
+  enter,
+  jobOn,
+  load,
   eventually,
   example,
   exampleFiles,
@@ -20,38 +24,13 @@ import {
   smallJob,
 } from "./harness.mjs";
 
-async function jobOn(page) {
-  await press(page, "JSON");
-  const job = JSON.parse(await page.getByLabel("The job as JSON").inputValue());
-  await press(page, "Form");
-  return job;
-}
-
-async function load(page, job) {
-  await press(page, "JSON");
-  await page.getByLabel("The job as JSON").fill(JSON.stringify(job));
-  await press(page, "Form");
-  await forecastReady(page);
-}
-
-async function drop(page, name, text) {
-  const dataTransfer = await page.evaluateHandle(
-    (file) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([file.text], file.name));
-      return transfer;
-    },
-    { name, text },
-  );
-  await page.locator(".editor").dispatchEvent("drop", { dataTransfer });
-}
-
 const body = (page, index) => page.locator(`.editor [data-body="${index}"]`);
 const shapeOn = async (page, index) => (await jobOn(page)).model.bodies[index].shape;
 
 await runTests({
-  "the first page forecasts the disc as the API does": (daemon, open) =>
+  "the page forecasts the disc as the API does": (daemon, open) =>
     open("", async (page) => {
+      await chooseExample(page, "disc.json");
       const disc = example("disc.json");
       const estimate = await daemon.call("/v1/estimate", { body: disc });
       await forecastReady(page);
@@ -66,24 +45,25 @@ await runTests({
           (2 * Math.PI * disc.model.background[speed]) / disc.model.omega,
           5e-3,
         );
+      assertShows(await fact(page, "Members"), 1, 0);
       assert.match(await fact(page, "Time, about"), /\d m?s/);
     }),
 
   "each example loads unchanged and with no complaint": (daemon, open) =>
-    open("", async (page) => {
+    open("setup", async (page) => {
       for (const file of exampleFiles) {
         await chooseExample(page, file);
         assert.deepEqual(await page.locator(".notes .note").allTextContents(), [], file);
         assert.equal(
           await page.locator(".editor .body").count(),
-          example(file).model.bodies.length,
+          example(file).model.bodies?.length ?? 0,
         );
         assert.deepEqual(await jobOn(page), example(file));
       }
     }),
 
   "bodies are added, nested, dragged, resized, and put back by Undo": (daemon, open) =>
-    open("", async (page) => {
+    open("setup", async (page) => {
       await load(page, smallJob());
       const radiusInPixels = (await body(page, 0).evaluate((path) => path.getBBox().width)) / 2;
       await press(page, "Add a body inside");
@@ -98,15 +78,15 @@ await runTests({
       await press(page, "Undo");
       assert.equal((await shapeOn(page, 0)).radius, 1);
 
-      await press(page, "+ Rectangle");
-      await press(page, "+ Ellipse");
+      await press(page, "Rectangle");
+      await press(page, "Ellipse");
       await forecastReady(page);
       assert.equal(await page.locator(".editor .body").count(), 4);
       assert.equal(await page.locator(".note.error").count(), 0);
     }),
 
   "the keyboard alone moves, resizes and removes a body": (daemon, open) =>
-    open("", async (page) => {
+    open("setup", async (page) => {
       await load(page, smallJob());
       await page.getByRole("group", { name: "Geometry" }).focus();
       for (const key of ["ArrowRight", "ArrowUp", "ArrowUp", "+"]) await page.keyboard.press(key);
@@ -126,7 +106,7 @@ await runTests({
     }),
 
   "a drawn polygon runs, and the daemon gets the points clicked": (daemon, open) =>
-    open("", async (page) => {
+    open("setup", async (page) => {
       await load(page, smallJob());
       const unit = (await body(page, 0).evaluate((path) => path.getBBox().width)) / 2;
       const [x, y] = await centreOf(body(page, 0));
@@ -136,7 +116,7 @@ await runTests({
         [0, 1],
       ];
       await page.locator('[data-pointer="/model/bodies/0"]').getByText("Remove").click();
-      await press(page, "Draw polygon");
+      await press(page, "Polygon");
       for (const [a, b] of [...vertices, vertices[0]])
         await page.mouse.click(x + a * unit, y - b * unit);
       await press(page, "Run");
@@ -146,11 +126,11 @@ await runTests({
     }),
 
   "a dropped file becomes the bodies, and a bad one says why": (daemon, open) =>
-    open("", async (page) => {
+    open("setup", async (page) => {
       await load(page, smallJob());
       await drop(page, "plate.csv", "x;y\n0;0\n1500,5;0\n1500,5;800\n0;800\n0;0\n");
-      const dialog = page.getByRole("dialog", { name: "1 outline in plate.csv" });
-      await dialog.getByLabel("Multiply lengths by").fill("0.001");
+      const dialog = page.getByRole("dialog", { name: "plate.csv" });
+      await enter(dialog.getByLabel("Multiply lengths by"), "0.001");
       await press(page, "Replace the bodies");
       await button(page, "Body 0: polygon").waitFor();
       const { vertices } = await shapeOn(page, 0);
@@ -161,14 +141,14 @@ await runTests({
     }),
 
   "an error stands at its field, and goes when that is mended": (daemon, open) =>
-    open("", async (page) => {
+    open("setup", async (page) => {
       await load(page, smallJob());
       const density = field(page, "/model/bodies/0/material/density");
       for (const [text, cause] of [
         ["-2", /density/],
-        ["2,5", /not a number/],
+        ["2,5", /as in “2.5”/],
       ]) {
-        await density.fill(text);
+        await enter(density, text);
         await page.locator("#field-error", { hasText: cause }).waitFor();
         assert.equal(await density.getAttribute("aria-invalid"), "true");
         assert.equal(await page.locator("[aria-invalid]").count(), 1);
@@ -179,12 +159,12 @@ await runTests({
         );
         assert.equal((await daemon.jobs()).length, before);
       }
-      await density.fill("2.5");
+      await enter(density, "2.5");
       await page.locator("#field-error").waitFor({ state: "detached" });
     }),
 
   "bodies that cross are both marked on the canvas": (daemon, open) =>
-    open("", async (page) => {
+    open("setup", async (page) => {
       const job = smallJob();
       for (const x of [5, 1.5])
         job.model.bodies.push({
@@ -203,7 +183,7 @@ await runTests({
     }),
 
   "materials keep their speeds from one form to the next, and fields take units": (daemon, open) =>
-    open("", async (page) => {
+    open("setup", async (page) => {
       const steel = (await daemon.call("/v1/materials")).materials.find(
         ({ name }) => name === "steel",
       );
@@ -211,7 +191,7 @@ await runTests({
       const background = page.locator('[data-pointer="/model/background"] select');
       await background.selectOption("steel");
       await page.getByLabel("Counted in").selectOption("/model/frequency");
-      await field(page, "/model/frequency").fill("2 kHz");
+      await enter(field(page, "/model/frequency"), "2 kHz");
       await forecastReady(page);
       assertShows(await fact(page, "S wavelength"), steel.c_s / 2000, 5e-3);
       await page.locator(".notes", { hasText: "Is it in SI too?" }).waitFor();
@@ -221,15 +201,15 @@ await runTests({
     }),
 
   "every choice of study and wave makes a valid job": (daemon, open) =>
-    open("", async (page) => {
+    open("setup", async (page) => {
       await load(page, smallJob());
       const check = async () => daemon.call("/v1/estimate", { body: await jobOn(page) });
-      await press(page, "Sweep");
+      await press(page, "Sweep a number");
       await page.getByLabel("Counted in").selectOption("/model/frequency");
       await check();
       await press(page, "Pulse");
-      for (const signal of ["tone_burst", "samples", "ricker"]) {
-        await page.getByLabel("Signal").selectOption(signal);
+      for (const signal of ["tone_burst", "samples", "gaussian", "ricker"]) {
+        await page.getByLabel("Signal", { exact: true }).selectOption(signal);
         await check();
       }
       await press(page, "One frequency");
@@ -240,7 +220,7 @@ await runTests({
     }),
 
   "JSON of any shape is survived, and text that is not JSON is not run": (daemon, open) =>
-    open("", async (page) => {
+    open("setup", async (page) => {
       const odd = [
         null,
         [],
@@ -272,15 +252,17 @@ await runTests({
       }
       await load(page, smallJob());
       await press(page, "JSON");
-      await page.getByLabel("The job as JSON").fill('{"name": ');
+      await page.locator(".CodeMirror").click();
+      await page.keyboard.press("ControlOrMeta+a");
+      await page.keyboard.type('{"name": ');
       await press(page, "Run");
-      await page.locator(".notes", { hasText: "This is not JSON" }).waitFor();
-      assert.ok(page.url().endsWith("#/"));
+      await page.locator(".notes", { hasText: "Line 1 of the JSON" }).waitFor();
+      assert.ok(page.url().includes("#/setup"));
     }),
 
   "the copied curl command runs in a shell, whatever the job is called": (daemon, open) =>
     open(
-      "",
+      "setup",
       async (page) => {
         const name = "it's $HOME `date` \\\nJOB";
         await load(page, smallJob({ name }));

@@ -1,7 +1,8 @@
 // The frame of the workbench: its header, who is signed in, and which page shows.
-import { ApiError, UNAUTHORIZED } from "./api/client";
-import { getStatus } from "./api/routes";
+import { account } from "./api/account";
+import { contact, isRefusal, UNAUTHORIZED } from "./api/client";
 import { session, signIn, signOut } from "./api/session";
+import { galleryPage } from "./gallery/page";
 import { labPage } from "./lab/page";
 import { referencePage } from "./reference/page";
 import { jobPage } from "./result/page";
@@ -9,33 +10,43 @@ import { currentRoute, type Page } from "./router";
 import { setupPage } from "./setup/page";
 import { button } from "./ui/controls";
 import { fill, h } from "./ui/dom";
-import { successive } from "./ui/lifetime";
-import { attempt, errorNote, toasts } from "./ui/notices";
+import { isAbort, successive } from "./ui/lifetime";
+import { attempt, errorNote, messageOf, toasts } from "./ui/notices";
 import { startTheme } from "./ui/theme";
 
 const PAGES = new Map<string, Page>([
-  ["", setupPage],
+  ["", galleryPage],
+  ["setup", setupPage],
   ["jobs", jobPage],
   ["lab", labPage],
   ["api", referencePage],
 ]);
 const LINKS = [
-  ["", "Set up"],
+  ["", "Examples"],
+  ["setup", "Set up"],
   ["lab", "Lab"],
   ["api", "API"],
 ] as const;
 
 const nav = h("nav", { "aria-label": "Pages" });
-const account = h("div", { class: "row account" });
+const user = h("div", { class: "row account" });
 const main = h("main", { tabindex: -1 });
+const outage = h(
+  "p",
+  { class: "note warning outage", role: "alert", hidden: true },
+  "The daemon does not answer, so this page may be out of date. Jobs that it has taken are safe.",
+);
 const nextVisit = successive(new AbortController().signal);
+const signInButton = (): HTMLElement => button("Sign in", () => attempt(signIn()));
 
 function showPage(): void {
   const { name, argument } = currentRoute();
   const signal = nextVisit();
   const root = h("div", { class: "page" });
-  const fail = (message: string): void => {
-    fill(root, h("div", { class: "sheet" }, errorNote(message), button("Try again", showPage)));
+  const fail = (error: unknown): void => {
+    if (isAbort(error)) return;
+    const remedy = isRefusal(error, UNAUTHORIZED) ? signInButton() : button("Try again", showPage);
+    fill(root, h("div", { class: "sheet" }, errorNote(messageOf(error)), remedy));
   };
   fill(
     nav,
@@ -45,17 +56,19 @@ function showPage(): void {
   );
   main.replaceChildren(root);
   const page = PAGES.get(name);
-  if (page) attempt(page(root, signal, argument), fail);
+  if (page) page(root, signal, argument).catch(fail);
   else fail("There is no such page.");
 }
 
 async function showAccount(): Promise<void> {
   try {
-    const { user, auth } = await getStatus();
-    fill(account, auth && [h("span", {}, user), button("Sign out", signOut, { class: "quiet" })]);
+    const status = await account();
+    fill(
+      user,
+      status.auth && [h("span", {}, status.user), button("Sign out", signOut, { class: "quiet" })],
+    );
   } catch (error) {
-    const isRefused = error instanceof ApiError && error.status === UNAUTHORIZED;
-    fill(account, isRefused && button("Sign in", () => attempt(signIn())));
+    fill(user, isRefusal(error, UNAUTHORIZED) && signInButton());
   }
 }
 
@@ -63,10 +76,11 @@ const brand = h(
   "a",
   { class: "brand", href: "#/" },
   h("img", { src: "favicon.svg", alt: "" }),
-  "elascat",
+  h("span", {}, "elascat"),
 );
 document.body.append(
-  h("header", { class: "top" }, brand, nav, account, startTheme()),
+  h("header", { class: "top" }, brand, nav, user, startTheme()),
+  outage,
   main,
   toasts,
 );
@@ -79,5 +93,7 @@ session.addEventListener("change", () => {
   showPage();
   attempt(showAccount());
 });
+contact.addEventListener("lost", () => (outage.hidden = false));
+contact.addEventListener("found", () => (outage.hidden = true));
 showPage();
 attempt(showAccount());

@@ -33,6 +33,19 @@ export class NdArray {
     return Math.hypot(this.re(i), this.im(i));
   }
 
+  minus(other: NdArray): NdArray {
+    const data = Float64Array.from(this.data).map((value, i) => value - (other.data[i] ?? NaN));
+    return new NdArray(this.shape, data, this.stride);
+  }
+
+  /** The same shape and, but for rounding, the same values. */
+  agrees(other: NdArray): boolean {
+    const size = this.reals().reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
+    const isNear = (value: number, i: number): boolean =>
+      Math.abs(value - other.re(i)) <= 1e-9 * size;
+    return this.shape.join() === other.shape.join() && this.reals().every(isNear);
+  }
+
   reals(): number[] {
     return Array.from({ length: this.data.length / this.stride }, (_, i) => this.re(i));
   }
@@ -54,16 +67,18 @@ function textAt(buffer: ArrayBuffer, start: number, length: number): string {
   return new TextDecoder().decode(new Uint8Array(buffer, start, length));
 }
 
-function readNpy(buffer: ArrayBuffer, start: number): { array: NdArray; end: number } {
+/** A text, such as the provenance, is passed over. */
+function readNpy(buffer: ArrayBuffer, start: number): { array?: NdArray; end: number } {
   if (textAt(buffer, start + 1, 6) !== "NUMPY\x01")
     throw new Error("The result is not an npz file.");
   const headerLength = new DataView(buffer).getUint16(start + 8, true);
   const header = textAt(buffer, start + 10, headerLength);
-  const type = /'descr': *'<(c16|f8|i4)'/.exec(header)?.[1];
+  const type = /'descr': *'<(c16|f8|i4|U\d+)'/.exec(header)?.[1];
   const axes = /'shape': *\(([^)]*)\)/.exec(header)?.[1];
   if (!type || axes === undefined) throw new Error(`Cannot read the array ${header}`);
   const shape = (axes.match(/\d+/g) ?? []).map(Number);
   const from = start + 10 + headerLength;
+  if (type.startsWith("U")) return { end: from + 4 * Number(type.slice(1)) };
   const end = from + shape.reduce((size, axis) => size * axis, Number(type.slice(1)));
   if (end > buffer.byteLength) throw new Error("The result was cut short.");
   const bytes = buffer.slice(from, end);
@@ -82,7 +97,7 @@ export function readNpz(buffer: ArrayBuffer): Arrays {
       view.getUint16(at + 28, true),
     ];
     const { array, end } = readNpy(buffer, at + 30 + nameLength + extraLength);
-    arrays.set(textAt(buffer, at + 30, nameLength).replace(/\.npy$/, ""), array);
+    if (array) arrays.set(textAt(buffer, at + 30, nameLength).replace(/\.npy$/, ""), array);
     at = end;
     // The record of sizes that follows a streamed entry has 16 bytes, or 24 in zip64.
     if (signature(end) === DESCRIPTOR_SIGNATURE)

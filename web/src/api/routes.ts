@@ -1,8 +1,9 @@
 // One function for each route that the workbench uses.
-import { at, changed, textAt, type Json } from "../job/json";
+import { at, changed, textAt, type Json, type JsonObject } from "../job/json";
 import { request, requestJson } from "./client";
 import { readNpz, type Arrays } from "./npz";
 import type {
+  ArrayInfo,
   DaemonStatus,
   Estimate,
   Example,
@@ -45,6 +46,10 @@ export function getJob(id: string, signal: AbortSignal, wait?: number): Promise<
   return requestJson(withQuery(jobPath(id), { wait }), { signal });
 }
 
+export function changeJob(id: string, changes: JsonObject): Promise<JobRecord> {
+  return requestJson(jobPath(id), { method: "PATCH", body: JSON.stringify(changes) });
+}
+
 export function listJobs(query: Query, signal: AbortSignal): Promise<JobList> {
   return requestJson(withQuery("v1/jobs", query), { signal });
 }
@@ -58,26 +63,47 @@ export async function deleteJob(id: string): Promise<void> {
   await request(jobPath(id), { method: "DELETE", keepalive: true });
 }
 
-/** The daemon keeps a job as it was sent, which from PowerShell is in UTF-16. */
-function decode(bytes: Uint8Array): string {
-  const isLittle = bytes[0] === 0xff || bytes[1] === 0;
-  const isBig = bytes[0] === 0xfe || bytes[0] === 0;
-  return new TextDecoder(isLittle ? "utf-16le" : isBig ? "utf-16be" : "utf-8").decode(bytes);
-}
-
-/** The job as it was sent, but with the model that a `solver_id` names spelled out. */
-export async function getRequest(id: string, signal: AbortSignal): Promise<Json> {
-  const response = await request(`${jobPath(id)}/request`, { signal });
-  const job = JSON.parse(decode(new Uint8Array(await response.arrayBuffer()))) as Json;
+/** The job, or one member of its sweep, with the model that a `solver_id` names spelled out. */
+export async function getRequest(id: string, signal: AbortSignal, member?: number): Promise<Json> {
+  const job = await requestJson<Json>(withQuery(`${jobPath(id)}/request`, { member }), { signal });
   const solverId = textAt(job, "/solver_id");
   if (solverId === undefined) return job;
   const solver = await requestJson<Json>(`v1/solvers/${encodeURIComponent(solverId)}`, { signal });
   return changed(job, { "/solver_id": undefined, "/model": at(solver, "/model") });
 }
 
+export async function listArrays(
+  id: string,
+  member: number | undefined,
+  signal: AbortSignal,
+): Promise<ArrayInfo[]> {
+  const path = withQuery(`${jobPath(id)}/arrays`, { member });
+  return (await requestJson<{ arrays: ArrayInfo[] }>(path, { signal })).arrays;
+}
+
 export async function getArrays(id: string, query: Query, signal: AbortSignal): Promise<Arrays> {
   const response = await request(resultPath(id, { format: "npz", ...query }), { signal });
   return readNpz(await response.arrayBuffer());
+}
+
+/** The daemon gives so many at a time. */
+const LONGEST_RUN = 2 ** 17;
+
+/** A run of a real array's values, in row-major order. */
+export async function getValues(
+  id: string,
+  query: Query,
+  first: number,
+  count: number,
+  signal: AbortSignal,
+): Promise<Float64Array> {
+  const values = new Float64Array(count);
+  for (let done = 0; done < count; done += LONGEST_RUN) {
+    const run = { ...query, first: first + done, count: Math.min(LONGEST_RUN, count - done) };
+    const response = await request(withQuery(`${jobPath(id)}/values`, run), { signal });
+    values.set(new Float64Array(await response.arrayBuffer()), done);
+  }
+  return values;
 }
 
 /** The daemon lists every model that it knows, so pages are read until the cache is accounted for. */
@@ -99,8 +125,9 @@ export async function evictSolver(id: string): Promise<void> {
   await request(`v1/solvers/${encodeURIComponent(id)}`, { method: "DELETE" });
 }
 
-export function readOutlines(file: File): Promise<Outlines> {
-  return requestJson("v1/outlines", { method: "POST", body: file });
+export function readOutlines(file: File, layers?: readonly string[]): Promise<Outlines> {
+  const path = withQuery("v1/outlines", { layers: layers?.join() });
+  return requestJson(path, { method: "POST", body: file });
 }
 
 export async function listMaterials(signal: AbortSignal): Promise<Material[]> {
@@ -114,8 +141,4 @@ export async function getStatus(): Promise<DaemonStatus> {
 
 export async function listExamples(signal: AbortSignal): Promise<Example[]> {
   return (await requestJson<{ examples: Example[] }>("examples/index.json", { signal })).examples;
-}
-
-export function getExample(file: string, signal: AbortSignal): Promise<Json> {
-  return requestJson(`examples/${encodeURIComponent(file)}`, { signal });
 }

@@ -54,7 +54,15 @@ export async function renewToken(refused: string | undefined): Promise<boolean> 
   return current !== refused || (!declined && signIn());
 }
 
-export function signOut(): void {
+function forget(): void {
   declined = true;
   keep(undefined, false);
+}
+
+const otherTabs = new BroadcastChannel("elascat.sign-out");
+otherTabs.addEventListener("message", forget);
+
+export function signOut(): void {
+  forget();
+  otherTabs.postMessage(null);
 }

@@ -12,6 +12,9 @@ export interface Problem {
 export interface Stats {
   elements?: number;
   dofs?: number;
+  error?: number | null;
+  max_order?: number;
+  factorizations?: number;
   formulation?: string;
   method?: string;
   max_rank?: number;
@@ -25,6 +28,8 @@ export interface JobRecord {
   id: string;
   name: string | null;
   owner: string | null;
+  tags?: string[];
+  version?: string | null;
   status: Status;
   solver_id: string | null;
   cache: "hit" | "miss" | null;
@@ -39,11 +44,13 @@ export interface JobRecord {
 
 export interface JobList {
   jobs: JobRecord[];
+  total: number;
   next: string | null;
 }
 
 export interface Estimate {
   cached: boolean;
+  members?: number;
   elements: number;
   dofs: number;
   memory_bytes: number;
@@ -73,17 +80,28 @@ export interface Material {
 
 export interface Outlines {
   shapes: Json[];
+  paths?: Json[];
+  /** The metres in one of the file's units, if it says. */
+  unit?: number | null;
+  layers?: string[];
   warnings: string[];
 }
 
 export interface DaemonStatus {
   user: string;
   auth: boolean;
+  admin: boolean;
 }
 
 export interface Example {
   file: string;
+  job: Json;
+}
+
+export interface ArrayInfo {
   name: string;
+  shape: number[];
+  bytes: number;
 }
 
 export function hasEnded(record: JobRecord): boolean {

@@ -1,7 +1,8 @@
 // The bodies of a job that can be drawn, and how they nest.
-import { around, boxOf, cornersOf, holds, type Box } from "./box";
-import { at, listAt, nameAt, type Json, type Point } from "./json";
-import { areaOf, encloses, outlineOf } from "./outline";
+import { around, boxOf, cornersOf, holds, padded, sizeOf, type Box } from "./box";
+import { at, listAt, nameAt, remembering, type Json, type Point } from "./json";
+import { areaOf, clearance, encloses, outlineOf } from "./outline";
+import { stateOf, type State } from "./materials";
 import { readShape, type Shape } from "./shape";
 
 export interface Body {
@@ -10,39 +11,53 @@ export interface Body {
   outline: Point[];
   box: Box;
   area: number;
-  isVoid: boolean;
+  state: State;
+  /** It takes the area that it covers from earlier bodies. */
+  cuts: boolean;
   parent?: Body;
 }
 
+export const BODIES = "/model/bodies";
+const NESTING_SAMPLES = 8;
+
 export function bodyPointer(index: number): string {
-  return `/model/bodies/${index}`;
+  return `${BODIES}/${index}`;
 }
 
 function readBody(json: Json, index: number): Body[] {
   const shape = readShape(at(json, "/shape"));
   const outline = shape ? outlineOf(shape) : [];
   if (!shape || outline.length === 0) return [];
-  const isVoid = nameAt(json, "/material") === "void";
-  return [{ index, shape, outline, box: boxOf(outline), area: areaOf(outline), isVoid }];
+  const [state, cuts] = [stateOf(at(json, "/material")), at(json, "/cuts") === true];
+  return [{ index, shape, outline, box: boxOf(outline), area: areaOf(outline), state, cuts }];
 }
 
-// Edits leave the rest of a job as it was, so an unchanged list is known by its identity.
-const known = new WeakMap<Json[], Body[]>();
+/** The inner outline may touch the outer. */
+export function liesIn(line: readonly Point[], box: Box, outer: Body): boolean {
+  const slack = 1e-6 * sizeOf(outer.box);
+  if (!holds(padded(outer.box, slack), box)) return false;
+  for (let i = 0; i < NESTING_SAMPLES; i++) {
+    const point = around(line, Math.floor((i * line.length) / NESTING_SAMPLES));
+    if (!encloses(outer.outline, point) && clearance(outer.outline, point) > slack) return false;
+  }
+  return true;
+}
 
-/** Largest first, so that a body comes after all that enclose it. */
-export function bodiesOf(job: Json): Body[] {
-  const list = listAt(job, "/model/bodies");
-  const remembered = known.get(list);
-  if (remembered) return remembered;
-  const bodies = list.flatMap(readBody).sort((a, b) => b.area - a.area);
+/** In the order of painting: a body comes after all that enclose it, and after those that it cuts. */
+export const bodiesOf = remembering(BODIES, (job): Body[] => {
+  let bodies = listAt(job, BODIES).flatMap(readBody);
+  const cutters = bodies.filter((body) => body.cuts);
+  bodies.sort((a, b) => b.area - a.area);
   bodies.forEach((body, i) => {
     for (const outer of bodies.slice(0, i))
-      if (holds(outer.box, body.box) && encloses(outer.outline, around(body.outline, 0)))
-        body.parent = outer;
+      if (liesIn(body.outline, body.box, outer)) body.parent = outer;
   });
-  known.set(list, bodies);
+  for (const cutter of cutters) {
+    const isOnTop = (body: Body): boolean => body === cutter || ancestorsOf(body).includes(cutter);
+    bodies = [...bodies.filter((body) => !isOnTop(body)), ...bodies.filter(isOnTop)];
+  }
   return bodies;
-}
+});
 
 export function bodyAt(job: Json, index: number | undefined): Body | undefined {
   return bodiesOf(job).find((body) => body.index === index);

@@ -51,6 +51,24 @@ export function distance(a: Point, b: Point): number {
   return Math.hypot(b[0] - a[0], b[1] - a[1]);
 }
 
+/** The point that lies the fraction t of the way from a to b. */
+export function between(a: Point, b: Point, t: number): Point {
+  return [a[0] + t * (b[0] - a[0]), a[1] + t * (b[1] - a[1])];
+}
+
+/** The fraction of the way from a to b at which that segment is nearest to p. */
+export function nearestFraction(a: Point, b: Point, p: Point): number {
+  const [dx, dy] = [b[0] - a[0], b[1] - a[1]];
+  const along = ((p[0] - a[0]) * dx + (p[1] - a[1]) * dy) / (dx * dx + dy * dy) || 0;
+  return Math.min(1, Math.max(0, along));
+}
+
+/** From the first point to each, along the line. */
+export function lengthsAlong(line: readonly Point[]): number[] {
+  let length = 0;
+  return line.map((p, i) => (length += distance(line[i - 1] ?? p, p)));
+}
+
 export function radians(degrees: number): number {
   return (degrees * Math.PI) / 180;
 }

@@ -86,17 +86,49 @@ export function isWithin(pointer: string, ancestor: string): boolean {
   return pointer === ancestor || pointer.startsWith(`${ancestor}/`);
 }
 
+export function parentOf(pointer: string): string {
+  return pointer.slice(0, Math.max(0, pointer.lastIndexOf("/")));
+}
+
+/** The index at which a pointer into a list ends. */
+export function indexOf(pointer: string): number {
+  return Number(pointer.slice(pointer.lastIndexOf("/") + 1));
+}
+
+export function isSame(a: Json | undefined, b: Json | undefined): boolean {
+  return a === b || JSON.stringify(a) === JSON.stringify(b);
+}
+
+/** Edits leave the rest of a job as it was, so an unchanged part is known by its identity. */
+export function remembering<Value>(
+  pointer: string,
+  make: (job: Json) => Value,
+): (job: Json) => Value {
+  const known = new WeakMap<object, Value>();
+  return (job) => {
+    const part = at(job, pointer);
+    if (typeof part !== "object" || part === null) return make(job);
+    const value = known.get(part) ?? make(job);
+    known.set(part, value);
+    return value;
+  };
+}
+
 /** Indented, with lists of plain values kept on one line. */
-export function pretty(value: Json, indent = ""): string {
-  if (typeof value !== "object" || value === null) return JSON.stringify(value);
+export function pretty(
+  value: Json,
+  indent = "",
+  spell: (plain: Json) => string = JSON.stringify,
+): string {
+  if (typeof value !== "object" || value === null) return spell(value);
   const inner = `${indent}  `;
   const isFlat = Object.values(value).every((v) => typeof v !== "object");
   if (Array.isArray(value)) {
-    const items = value.map((item) => pretty(item, inner));
+    const items = value.map((item) => pretty(item, inner, spell));
     return isFlat ? `[${items.join(", ")}]` : `[\n${inner}${items.join(`,\n${inner}`)}\n${indent}]`;
   }
   const members = Object.entries(value).map(
-    ([k, v]) => `${JSON.stringify(k)}: ${pretty(v, inner)}`,
+    ([k, v]) => `${JSON.stringify(k)}: ${pretty(v, inner, spell)}`,
   );
   return members.length ? `{\n${inner}${members.join(`,\n${inner}`)}\n${indent}}` : "{}";
 }

@@ -1,8 +1,8 @@
-// A shape as a closed line of points, fine enough to draw.
+// A shape or a path as a line of points, fine enough to draw.
 import { range } from "d3-array";
-import { around, cornersOf, distance, placed } from "./box";
+import { around, between, cornersOf, distance, nearestFraction, placed } from "./box";
 import type { Point } from "./json";
-import type { Shape } from "./shape";
+import type { Path, Shape } from "./shape";
 
 const STEPS_PER_TURN = 180;
 
@@ -13,23 +13,26 @@ function ellipse(center: Point, [a, b]: Point, degrees: number): Point[] {
   });
 }
 
-/** From a up to b. The bulge is tan(sweep / 4), positive when the arc turns counter-clockwise. */
-function arc(a: Point, b: Point, bulge: number): Point[] {
+/** The bulge is tan(sweep / 4), positive when the arc turns counter-clockwise. */
+export function arcCentre(a: Point, b: Point, bulge: number): Point {
+  const lift = (1 - bulge * bulge) / (4 * bulge);
+  return [(a[0] + b[0]) / 2 - lift * (b[1] - a[1]), (a[1] + b[1]) / 2 + lift * (b[0] - a[0])];
+}
+
+/** From a up to b. */
+export function arc(a: Point, b: Point, bulge: number): Point[] {
   if (!(Math.abs(bulge) > 1e-6)) return [a];
   const degrees = (720 * Math.atan(bulge)) / Math.PI;
-  const lift = (1 - bulge * bulge) / (4 * bulge);
-  const centre: Point = [
-    (a[0] + b[0]) / 2 - lift * (b[1] - a[1]),
-    (a[1] + b[1]) / 2 + lift * (b[0] - a[0]),
-  ];
+  const centre = arcCentre(a, b, bulge);
   const steps = Math.ceil((Math.abs(degrees) * STEPS_PER_TURN) / 360);
   const spoke: Point = [a[0] - centre[0], a[1] - centre[1]];
   return range(steps).map((i) => placed(centre, (degrees * i) / steps, spoke));
 }
 
-/** The periodic cubic spline in chord length, as the solver makes it. */
-function spline(given: Point[]): Point[] {
-  const knots = given.filter((p, i) => distance(p, around(given, i + 1)) > 0);
+/** The cubic spline in chord length, as the solver makes it: periodic, or with unbent ends. */
+function spline(given: Point[], isClosed: boolean): Point[] {
+  const isLast = (points: Point[], i: number): boolean => !isClosed && i === points.length - 1;
+  const knots = given.filter((p, i) => isLast(given, i) || distance(p, around(given, i + 1)) > 0);
   const chord = (i: number): number => distance(around(knots, i), around(knots, i + 1));
   const slope = (i: number, k: 0 | 1): number =>
     (around(knots, i + 1)[k] - around(knots, i)[k]) / chord(i);
@@ -37,6 +40,7 @@ function spline(given: Point[]): Point[] {
   const second = knots.map((): Point => [0, 0]);
   for (let sweep = 0; sweep < 16; sweep++)
     second.forEach((m, i) => {
+      if (!isClosed && (i === 0 || isLast(knots, i))) return;
       const [before, after] = [chord(i - 1), chord(i)];
       for (const k of [0, 1] as const) {
         const pull = before * around(second, i - 1)[k] + after * around(second, i + 1)[k];
@@ -45,14 +49,17 @@ function spline(given: Point[]): Point[] {
     });
   const steps = Math.ceil((2 * STEPS_PER_TURN) / knots.length);
   return knots.flatMap((p, i) =>
-    range(steps).map((step): Point => {
-      const [t, s] = [step / steps, 1 - step / steps];
-      const value = (k: 0 | 1): number => {
-        const bend = (s ** 3 - s) * around(second, i)[k] + (t ** 3 - t) * around(second, i + 1)[k];
-        return s * p[k] + t * around(knots, i + 1)[k] + (bend * chord(i) ** 2) / 6;
-      };
-      return [value(0), value(1)];
-    }),
+    isLast(knots, i)
+      ? [p]
+      : range(steps).map((step): Point => {
+          const [t, s] = [step / steps, 1 - step / steps];
+          const value = (k: 0 | 1): number => {
+            const bend =
+              (s ** 3 - s) * around(second, i)[k] + (t ** 3 - t) * around(second, i + 1)[k];
+            return s * p[k] + t * around(knots, i + 1)[k] + (bend * chord(i) ** 2) / 6;
+          };
+          return [value(0), value(1)];
+        }),
   );
 }
 
@@ -73,8 +80,16 @@ export function outlineOf(shape: Shape): Point[] {
       return vertices.flatMap((p, i) => arc(p, around(vertices, i + 1), bulges[i] ?? 0));
     }
     case "spline":
-      return spline(shape.points);
+      return spline(shape.points, true);
   }
+}
+
+export function lineOf(path: Path): Point[] {
+  if (path.type === "spline") return spline(path.points, false);
+  return path.vertices.flatMap((p, i) => {
+    const next = path.vertices[i + 1];
+    return next ? arc(p, next, path.bulges?.[i] ?? 0) : [p];
+  });
 }
 
 export function encloses(outline: readonly Point[], [x, y]: Point): boolean {
@@ -92,10 +107,7 @@ export function clearance(outline: readonly Point[], p: Point): number {
   let nearest = Infinity;
   let a = around(outline, -1);
   for (const b of outline) {
-    const [dx, dy] = [b[0] - a[0], b[1] - a[1]];
-    const along = ((p[0] - a[0]) * dx + (p[1] - a[1]) * dy) / (dx * dx + dy * dy) || 0;
-    const t = Math.min(1, Math.max(0, along));
-    nearest = Math.min(nearest, distance(p, [a[0] + t * dx, a[1] + t * dy]));
+    nearest = Math.min(nearest, distance(p, between(a, b, nearestFraction(a, b, p))));
     a = b;
   }
   return nearest;

@@ -1,5 +1,5 @@
-// The five kinds of shape: reading, moving and scaling them.
-import { tidy } from "../ui/format";
+// The closed shapes of bodies and the open paths of cracks: reading, moving and scaling them.
+import { snap, tidy } from "../ui/format";
 import { isPoint, listAt, nameAt, numberAt, pointAt, type Json, type Point } from "./json";
 
 export type Shape =
@@ -9,7 +9,46 @@ export type Shape =
   | { type: "polygon"; vertices: Point[]; bulges?: number[] }
   | { type: "spline"; points: Point[] };
 
+export type Path =
+  { type: "polyline"; vertices: Point[]; bulges?: number[] } | { type: "spline"; points: Point[] };
+
 export type ShapeType = Shape["type"];
+
+function readEdges(json: Json | undefined): { vertices: Point[]; bulges?: number[] } | undefined {
+  const vertices = listAt(json, "/vertices").filter(isPoint);
+  const bulges = listAt(json, "/bulges").map(Number);
+  return vertices.length < 2 ? undefined : { vertices, ...(bulges.length > 0 && { bulges }) };
+}
+
+export function readPath(json: Json | undefined): Path | undefined {
+  const points = listAt(json, "/points").filter(isPoint);
+  if (nameAt(json, "/type") === "spline")
+    return points.length < 2 ? undefined : { type: "spline", points };
+  const edges = readEdges(json);
+  return edges && { type: "polyline", ...edges };
+}
+
+export function pointsOf(path: Path): Point[] {
+  return path.type === "spline" ? path.points : path.vertices;
+}
+
+export function withPoints(path: Path, points: Point[]): Path {
+  return path.type === "spline" ? { ...path, points } : { ...path, vertices: points };
+}
+
+/** The image of a point under x -> scale x + shift. Digits that the sum has lost are dropped. */
+export function moved(point: Point, scale: number, shift: Point): Point {
+  const sum = (a: number, b: number): number =>
+    b === 0 ? tidy(a) : snap(a + b, 1e-13 * Math.max(Math.abs(a), Math.abs(b)));
+  return [sum(scale * point[0], shift[0]), sum(scale * point[1], shift[1])];
+}
+
+export function movedPath(path: Path, scale: number, shift: Point): Path {
+  return withPoints(
+    path,
+    pointsOf(path).map((point) => moved(point, scale, shift)),
+  );
+}
 
 /** Undefined if there is too little to draw; the daemon says what is wrong. */
 export function readShape(json: Json | undefined): Shape | undefined {
@@ -30,11 +69,8 @@ export function readShape(json: Json | undefined): Shape | undefined {
       return size && { type, center, size, angle_deg };
     }
     case "polygon": {
-      const vertices = listAt(json, "/vertices").filter(isPoint);
-      const bulges = listAt(json, "/bulges").map(Number);
-      return vertices.length < 2
-        ? undefined
-        : { type, vertices, ...(bulges.length > 0 && { bulges }) };
+      const edges = readEdges(json);
+      return edges && { type, ...edges };
     }
     case "spline": {
       const points = listAt(json, "/points").filter(isPoint);
@@ -47,7 +83,7 @@ export function readShape(json: Json | undefined): Shape | undefined {
 
 /** The image of a shape under x -> scale x + shift. */
 export function transformed(shape: Shape, scale: number, shift: Point): Shape {
-  const move = ([x, y]: Point): Point => [tidy(scale * x + shift[0]), tidy(scale * y + shift[1])];
+  const move = (point: Point): Point => moved(point, scale, shift);
   const grow = ([a, b]: Point): Point => [tidy(scale * a), tidy(scale * b)];
   switch (shape.type) {
     case "circle":

@@ -1,92 +1,114 @@
 // The lab: everyone's jobs, and what the daemon holds in memory.
+import { account } from "../api/account";
+import { isRefusal, UNAUTHORIZED } from "../api/client";
 import { listJobs, listCachedSolvers } from "../api/routes";
-import { STATUSES, type JobList, type SolverList } from "../api/types";
+import { STATUSES, type JobRecord } from "../api/types";
 import { setTitle, type Page } from "../router";
-import { button, select } from "../ui/controls";
-import { fill, h } from "../ui/dom";
-import { pause, successive } from "../ui/lifetime";
-import { attempt, errorNote } from "../ui/notices";
+import { Settings, type Changes } from "../settings";
+import { button, hint, row, select, valueOf } from "../ui/controls";
+import { fill, h, type Child } from "../ui/dom";
+import { plural } from "../ui/format";
+import { childOf, isAbort, pause } from "../ui/lifetime";
+import { errorNote, messageOf } from "../ui/notices";
+import { patch } from "../ui/patch";
 import { jobTable } from "./jobs";
 import { solverPanel } from "./solvers";
 
 const REFRESH_MS = 1500;
 const PAGE_SIZE = 25;
+const STATUS_OPTIONS = [
+  ["", "Any status"] as const,
+  ...STATUSES.map((name) => [name, name] as const),
+];
 
-/** Redraws only on a change, so that a refresh does not undo a selection or a hover. */
-function onChange<Value>(draw: (value: Value) => void): (value: Value) => void {
-  let last = "";
-  return (value) => {
-    const text = JSON.stringify(value);
-    if (text !== last) draw(value);
-    last = text;
-  };
+function filters(settings: Settings): Child {
+  const narrow = (changes: Changes): void => settings.set({ ...changes, pages: undefined });
+  const search = (key: string, label: string): HTMLElement =>
+    h("input", {
+      type: "search",
+      placeholder: label,
+      "aria-label": label,
+      value: settings.text(key) ?? "",
+      oninput: (event) => narrow({ [key]: valueOf(event) }),
+    });
+  return row(
+    search("q", "Search by name"),
+    search("tag", "Tag"),
+    select("Status", STATUS_OPTIONS, settings.text("status") ?? "", (status) => narrow({ status })),
+  );
 }
 
-export const labPage: Page = (root, signal) => {
-  const [notice, jobs, solvers] = [
+/** The rows that are there, brought up to date but neither moved nor joined by others. */
+function inPlace(shown: readonly JobRecord[], latest: readonly JobRecord[]): JobRecord[] {
+  return shown.map((old) => latest.find(({ id }) => id === old.id) ?? old);
+}
+
+export const labPage: Page = async (root, signal) => {
+  const [heading, notice, jobs, foot, solvers] = [
+    h("div", { class: "row spread" }),
     h("div"),
-    h("div", { class: "stack" }),
+    h("div"),
+    h("div", { class: "row" }),
     h("section", { class: "card" }),
   ];
-  const nextRound = successive(signal);
-  const cursors: string[] = [];
-  let status = "";
-
-  const turnPage = (cursor: string | null): void => {
-    if (cursor === null) cursors.pop();
-    else cursors.push(cursor);
-    refresh();
+  let round = childOf(signal);
+  let shown: JobRecord[] = [];
+  let mayMove = true;
+  const refresh = (): void => {
+    mayMove = true;
+    round.abort();
   };
-  const drawSolvers = onChange<SolverList>((list) => fill(solvers, solverPanel(list, refresh)));
-  const drawJobs = onChange<JobList>((list) => {
-    const pager = [
-      cursors.length > 0 && button("Newer", () => turnPage(null)),
-      list.next !== null && button("Older", () => turnPage(list.next)),
-    ];
-    fill(jobs, jobTable(list.jobs, refresh), h("div", { class: "row" }, pager));
-  });
+  const settings = new Settings(refresh, signal);
 
-  async function load(round: AbortSignal): Promise<void> {
-    const query = { status: status || undefined, limit: PAGE_SIZE, cursor: cursors.at(-1) };
-    const [jobList, solverList] = await Promise.all([
-      listJobs(query, round),
-      listCachedSolvers(round),
-    ]);
-    fill(notice);
-    drawJobs(jobList);
-    drawSolvers(solverList);
-  }
-
-  function refresh(): void {
-    const round = nextRound();
-    const loading = load(round);
-    attempt(loading, (message) => {
-      if (notice.textContent !== message) fill(notice, errorNote(message));
-    });
-    attempt(
-      Promise.allSettled([loading])
-        .then(() => pause(REFRESH_MS, round))
-        .then(refresh),
+  async function load(): Promise<void> {
+    const cursors = settings.text("pages")?.split(" ") ?? [];
+    const [q, tag, status] = ["q", "tag", "status"].map((key) => settings.text(key));
+    patch(heading, h("h1", {}, "Jobs"), filters(settings));
+    const list = await listJobs(
+      { q, tag, status, limit: PAGE_SIZE, cursor: cursors.at(-1) },
+      round.signal,
     );
+    const [user, cache] = await Promise.all([account(), listCachedSolvers(round.signal)]);
+    // A row that moved under the pointer would have another job cancelled.
+    const isHeld = !mayMove && shown.length > 0 && jobs.matches(":hover");
+    shown = isHeld ? inPlace(shown, list.jobs) : list.jobs;
+    const waiting = list.jobs.filter(({ id }) => !shown.some((old) => old.id === id)).length;
+    const turn = (label: string, pages: readonly string[]): HTMLElement =>
+      button(label, () => settings.set({ pages: pages.join(" ") }), { "data-key": label });
+    patch(jobs, jobTable(shown, user, refresh));
+    patch(
+      foot,
+      cursors.length > 0 && turn("Newer", cursors.slice(0, -1)),
+      list.next !== null && turn("Older", [...cursors, list.next]),
+      hint(
+        plural(list.total, "job"),
+        waiting > 0 && `; ${waiting} will appear when the pointer leaves the list`,
+      ),
+    );
+    if (mayMove || !solvers.matches(":hover")) patch(solvers, solverPanel(cache, refresh));
+    mayMove = false;
+    fill(notice);
   }
 
-  const options = [["", "Any status"] as const, ...STATUSES.map((name) => [name, name] as const)];
-  const filter = select("Status", options, status, (chosen) => {
-    status = chosen;
-    cursors.length = 0;
-    refresh();
-  });
-  const heading = h("div", { class: "row spread" }, h("h1", {}, "Jobs"), filter);
   setTitle("Lab");
   fill(
     root,
     h(
       "div",
       { class: "sheet lab" },
-      h("section", { class: "card" }, heading, notice, jobs),
+      h("section", { class: "card" }, heading, jobs, foot, notice),
       solvers,
     ),
   );
-  refresh();
-  return Promise.resolve();
+  while (!signal.aborted) {
+    try {
+      await load();
+    } catch (error) {
+      if (isRefusal(error, UNAUTHORIZED)) throw error;
+      if (!isAbort(error)) patch(notice, errorNote(messageOf(error)));
+    }
+    await pause(REFRESH_MS, round.signal).catch(() => undefined);
+    round.abort();
+    round = childOf(signal);
+  }
 };

@@ -11,6 +11,8 @@ export interface Axis {
   name: string;
   unit: string;
   log?: boolean;
+  /** It counts things, so its ticks are whole numbers. */
+  isCount?: boolean;
 }
 
 export const MARGIN = { left: 62, right: 14, top: 12, bottom: 44 };
@@ -30,7 +32,9 @@ export function ticksOf(scale: Scale, axis: Axis, spacing: number): Ticks {
   const [from = 0, to = 0] = scale.range();
   const size = axis.log ? 1 : Math.max(...scale.domain().map(Math.abs));
   const { factor, unit } = scaledUnit(size, axis.unit);
-  const all = scale.ticks(Math.max(2, Math.abs(to - from) / spacing));
+  const all = scale
+    .ticks(Math.max(2, Math.abs(to - from) / spacing))
+    .filter((value) => !axis.isCount || Number.isInteger(value));
   const values = axis.log && all.filter(isDecade).length > 1 ? all.filter(isDecade) : all;
   return { values, label: (value) => number(value / factor, 10), unit };
 }
@@ -49,7 +53,7 @@ function drawAxis(
 
 export function drawAxes(x: Scale, y: Scale, xAxis: Axis, yAxis: Axis): SVGElement {
   const [left = 0, right = 0] = x.range();
-  const [bottom = 0, top = 0] = y.range();
+  const [bottom, top] = [Math.max(...y.range()), Math.min(...y.range())];
   const [xTicks, yTicks] = [ticksOf(x, xAxis, 85), ticksOf(y, yAxis, 70)];
   const lines = [
     ...xTicks.values.map((value) => `M${x(value) ?? 0},${top}V${bottom}`),

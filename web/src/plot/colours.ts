@@ -41,6 +41,8 @@ export interface ColourRange {
   limit: number;
   /** Some values lie beyond the limit. The scale then has pointed ends. */
   isClipped: boolean;
+  /** Where the scale starts, if not at 0 or at -limit. */
+  floor?: number;
 }
 
 let gradientCount = 0;
@@ -49,7 +51,7 @@ let gradientCount = 0;
 export function colourBar(
   frame: Box,
   map: ColourMap,
-  { limit, isClipped }: ColourRange,
+  { limit, isClipped, floor }: ColourRange,
   axis: Axis,
 ): SVGElement {
   const [left, middle, right, tip] = [
@@ -60,7 +62,7 @@ export function colourBar(
   ];
   const [top, bottom] = [frame.y0 + tip, frame.y1 - (map.isSigned ? tip : 0)];
   const scale = scaleLinear()
-    .domain([map.isSigned ? -limit : 0, limit])
+    .domain([floor ?? (map.isSigned ? -limit : 0), limit])
     .range([bottom, top]);
   const ticks = ticksOf(scale, axis, 60);
   const stops = map.names.map((name, i) =>

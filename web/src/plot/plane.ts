@@ -43,6 +43,12 @@ export class Plane {
     return new Plane(room, reshaped(box, room, Math.max));
   }
 
+  /** As `covering`, with no room for axes. */
+  static bare(box: Box, width: number, height: number): Plane {
+    const room = { x0: 0, x1: width, y0: 0, y1: height };
+    return new Plane(room, reshaped(box, room, Math.max));
+  }
+
   /** Shows exactly `box`, as large as the drawing allows. */
   static framing(box: Box, width: number, height: number): Plane {
     return new Plane(reshaped(roomIn(width, height), box, Math.min), box);

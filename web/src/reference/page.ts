@@ -3,6 +3,7 @@ import { requestJson } from "../api/client";
 import { at, entriesAt, listAt, textAt, type Json } from "../job/json";
 import { setTitle, type Page } from "../router";
 import { fill, h, type Child } from "../ui/dom";
+import { curlExample, firstSteps } from "./examples";
 import { descriptionOf, entry, inside, keysOf, prose, resolved, typeOf, type Part } from "./schema";
 
 const FILES = ["openapi.json", "job.schema.json"] as const;
@@ -71,6 +72,7 @@ function operationCard(operation: Operation): HTMLElement {
     h("h3", {}, signature(operation)),
     h("p", { class: "lead" }, textAt(part.value, "/summary")),
     descriptionOf(part),
+    curlExample(operation.method, operation.path, at(part.value, "/security") === undefined),
     group("Request", [
       ...parameters.map((value) => parameterEntry(inside(part, value))),
       ...(body ? [messageEntry("body", inside(part, body))] : []),
@@ -103,6 +105,7 @@ export const referencePage: Page = async (root, signal) => {
       "For programs:",
       FILES.map((file) => h("a", { href: file }, file)),
     ),
+    firstSteps({ ...api, file: FILES[1], value: files.get(FILES[1]) }),
   );
   for (const tag of new Set(operations.map((operation) => operation.tag))) {
     contents.append(h("h2", {}, tag));

@@ -38,13 +38,24 @@ function alternativesOf(part: Part): Part[] {
     .map((value) => inside(part, value));
 }
 
+/** Names that are read in any letter case have a pattern, and are spelled out as its examples. */
+function namesOf(schema: Json | undefined): Json[] {
+  return at(schema, "/pattern") === undefined ? [] : listAt(schema, "/examples");
+}
+
 /** In words: "list of number", "string or null", or the values allowed. */
 export function typeOf(part: Part): string {
   const { value } = resolved(part);
-  const choices = [...listAt(value, "/enum"), at(value, "/const")].filter((c) => c !== undefined);
+  const choices = [...listAt(value, "/enum"), at(value, "/const"), ...namesOf(value)].filter(
+    (c) => c !== undefined,
+  );
   if (choices.length) return choices.map((choice) => JSON.stringify(choice)).join(" | ");
   const name = textAt(part.value, "/$ref")?.split("/").pop();
-  if (name) return name.replace(".schema.json", "");
+  const names = alternativesOf(resolved(part)).flatMap((form) => namesOf(form.value));
+  if (name)
+    return [...names.map((each) => JSON.stringify(each)), name.replace(".schema.json", "")].join(
+      " | ",
+    );
   if (at(value, "/items"))
     return `list of ${typeOf(inside(part, at(value, "/items"))) || "values"}`;
   const own = [at(value, "/type")].flat().filter((type) => typeof type === "string");

@@ -1,126 +1,133 @@
 // Solves variations of a job as the user asks for them, without flooding the daemon.
 //
-// At most one variation is in flight, and only the newest wish waits behind it. A variation is
-// deleted as soon as another is on show, and the last one when the user leaves.
-import { deleteJob, getJob, submitJob } from "../api/routes";
-import { hasEnded, type JobRecord } from "../api/types";
-import { changed, type Json } from "../job/json";
+// At most one variation is in flight, and only the newest wish waits behind it. Variations are
+// throwaway jobs: each is deleted when another is on show, and the daemon deletes any that are left.
+import { changeJob } from "../api/routes";
+import type { JobRecord } from "../api/types";
+import { discard, solveThrowaway, THROWAWAY_SECONDS } from "../api/watch";
+import { at, changed, isSame, type Json } from "../job/json";
 import { childOf, isAbort, pause } from "../ui/lifetime";
-import { messageOf } from "../ui/notices";
-import { isSweep, Result } from "./result";
+import { Part } from "./result";
 
 /** How long the user must rest before the outputs that were put off are computed. */
 const REST_MS = 350;
-const POLL_SECONDS = 0.5;
+/** A model of more text than this is named by its solver_id, and not sent with every angle. */
+const LARGEST_MODEL_SENT = 1 << 18;
 
 export interface Wish {
-  /** The job wanted, or undefined for the original. */
+  /** The stored result, or the member of it, that the wish starts from. */
+  base: Part;
+  /** The variation wanted, or undefined for the base itself. */
   job: Json | undefined;
   /** The same without its slower outputs, to be shown first. */
   quick?: Json;
+  /** `isFinal` is false for a quick result that a complete one will follow. */
+  present: (part: Part, isFinal: boolean) => Promise<void>;
 }
 
 export interface Audience {
-  /** `isFinal` is false for a quick result that a complete one will follow. */
-  present: (result: Result, isFinal: boolean) => Promise<void>;
+  /** What the user wants now. */
+  wish: () => Promise<Wish>;
   /** A refinement adds outputs to the quick result that is on show. */
   progress: (record: JobRecord, isRefinement: boolean) => void;
-  fail: (message: string) => void;
-}
-
-function isSame(a: Json | undefined, b: Json | undefined): boolean {
-  return JSON.stringify(a) === JSON.stringify(b);
+  fail: (error: unknown) => void;
 }
 
 export class Follower {
-  private next: Wish | undefined;
-  private isBusy = false;
-  private shown: Result | undefined;
+  /** What is on show is not yet what the user asked for. */
+  isBehind = false;
+  private serving: Promise<void> | undefined;
+  private failure: unknown;
+  private shown: { part: Part; since: number } | undefined;
   /** Aborts work that a new wish makes pointless. A quick job runs on, so that the picture moves. */
   private optional: AbortController | undefined;
-  /** The jobs that are ours to delete. */
-  private readonly owned = new Set<string>();
 
   constructor(
-    private readonly original: Result,
     private readonly audience: Audience,
     private readonly signal: AbortSignal,
   ) {
-    const leave = (): void => void this.discardAllBut(undefined);
+    const leave = (): void => void this.replace(undefined);
     signal.addEventListener("abort", leave);
     window.addEventListener("pagehide", leave, { signal });
   }
 
-  /** A wish is waiting, so what is on show is not yet what the user asked for. */
-  get isBehind(): boolean {
-    return this.next !== undefined;
-  }
-
-  want(wish: Wish): void {
-    this.next = wish;
+  refresh(): void {
+    this.isBehind = true;
     this.optional?.abort();
-    if (!this.isBusy) void this.serve();
+    this.serving ??= this.serve().finally(() => (this.serving = undefined));
   }
 
-  /** Leaves a variation in the lab's list as a job like any other. */
-  keep(result: Result): void {
-    this.owned.delete(result.record.id);
+  /** Waits until all that the user asked for is on show, and the daemon still has it. */
+  async settle(): Promise<void> {
+    if (!this.serving && this.shown && !this.isFresh) this.refresh();
+    while (this.serving) await this.serving;
+    this.signal.throwIfAborted();
+    if (this.failure instanceof Error) throw this.failure;
+  }
+
+  /** Makes the variation on show a job like any other. */
+  async keep(part: Part, name: string): Promise<void> {
+    await changeJob(part.record.id, { expires: null, name });
+    if (this.shown?.part === part) this.shown = undefined;
+  }
+
+  private get isFresh(): boolean {
+    return Date.now() - (this.shown?.since ?? 0) < (1000 * THROWAWAY_SECONDS) / 2;
   }
 
   private async serve(): Promise<void> {
-    this.isBusy = true;
-    for (let wish = this.next; wish && !this.signal.aborted; wish = this.next) {
-      this.next = undefined;
+    while (this.isBehind && !this.signal.aborted) {
+      [this.isBehind, this.failure] = [false, undefined];
       try {
-        await this.grant(wish);
+        await this.grant(await this.audience.wish());
       } catch (error) {
-        if (!isAbort(error)) this.audience.fail(messageOf(error));
+        if (isAbort(error)) continue;
+        this.failure = error;
+        this.audience.fail(error);
       }
-      await this.discardAllBut(this.shown);
     }
-    this.isBusy = false;
   }
 
-  private async grant({ job, quick }: Wish): Promise<void> {
-    if (job === undefined) return this.present(this.original, true);
-    if (this.shown && isSame(this.shown.job, job) && this.owned.has(this.shown.record.id))
-      return this.present(this.shown, true);
-    if (quick === undefined || isSame(quick, job))
-      return this.present(await this.solve(job, this.signal), true);
-    await this.present(await this.solve(quick, this.signal), false);
-    if (this.next) return;
+  private async grant(wish: Wish): Promise<void> {
+    const { base, job, quick, present } = wish;
+    if (job === undefined) return present(base, true).then(() => this.replace(undefined));
+    if (this.shown && this.isFresh && isSame(this.shown.part.job, job))
+      return present(this.shown.part, true);
+    if (quick === undefined || isSame(quick, job)) return this.solve(wish, job, true, this.signal);
+    await this.solve(wish, quick, false, this.signal);
+    if (this.isBehind) return;
     const { signal } = (this.optional = childOf(this.signal));
     await pause(REST_MS, signal);
-    return this.present(await this.solve(job, signal), true);
+    return this.solve(wish, job, true, signal);
   }
 
-  private async present(result: Result, isFinal: boolean): Promise<void> {
-    await this.audience.present(result, isFinal);
-    this.shown = result;
-    await this.discardAllBut(result);
-  }
-
-  /** A plain job names its solver, so that even a large model costs nothing to send again. */
-  private async solve(job: Json, signal: AbortSignal): Promise<Result> {
-    const solverId = isSweep(this.original.job) ? null : this.original.record.solver_id;
-    let record = await submitJob(
-      solverId ? changed(job, { "/model": undefined, "/solver_id": solverId }) : job,
+  private async solve(
+    { base, present }: Wish,
+    job: Json,
+    isFinal: boolean,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const isLarge =
+      base.member === undefined && JSON.stringify(at(job, "/model")).length > LARGEST_MODEL_SENT;
+    const sent = isLarge
+      ? changed(job, { "/model": undefined, "/solver_id": base.record.solver_id })
+      : job;
+    const record = await solveThrowaway(sent, signal, (live) =>
+      this.audience.progress(live, signal !== this.signal),
     );
-    this.owned.add(record.id);
-    while (!hasEnded(record)) {
-      record = await getJob(record.id, signal, POLL_SECONDS);
-      if (!hasEnded(record)) this.audience.progress(record, signal !== this.signal);
+    try {
+      const part = await Part.open(record, job, undefined, this.signal);
+      await present(part, isFinal);
+      await this.replace(part);
+    } catch (error) {
+      await discard(record);
+      throw error;
     }
-    signal.throwIfAborted();
-    if (record.status !== "succeeded")
-      throw new Error(record.error?.detail ?? `The job was ${record.status}.`);
-    return new Result(record, job);
   }
 
-  /** Deleting a job that still runs also cancels it. One that cannot be deleted stays in the list. */
-  private async discardAllBut(kept: Result | undefined): Promise<void> {
-    const ids = [...this.owned].filter((id) => this.signal.aborted || id !== kept?.record.id);
-    for (const id of ids) this.owned.delete(id);
-    await Promise.allSettled(ids.map(deleteJob));
+  private async replace(part: Part | undefined): Promise<void> {
+    const old = this.shown;
+    this.shown = part && { part, since: Date.now() };
+    if (old) await discard(old.part.record);
   }
 }

@@ -1,12 +1,14 @@
-// What stands beside the picture: how far to trust it, what it cost, and its files.
+// What stands beside the picture: how far to trust it, and what it cost.
 import { max } from "d3-array";
-import type { Stats } from "../api/types";
+import type { Material, Stats } from "../api/types";
+import { samplingDoubts } from "../job/doubts";
+import { isPulse } from "../job/physics";
 import { facts, hint, section } from "../ui/controls";
 import type { Child } from "../ui/dom";
 import { bytes, count, duration, measure, withMinus } from "../ui/format";
 import { warningNotes } from "../ui/notices";
-import { downloads } from "./downloads";
-import { isPulse, isSweep, type Result } from "./result";
+import { kept } from "../ui/patch";
+import type { Part } from "./result";
 import type { Scene, View } from "./view";
 import { farFieldCharts } from "./views/far-field";
 
@@ -25,44 +27,57 @@ const FORMULATIONS: Partial<Record<string, string>> = {
 };
 
 export interface Subject {
-  result: Result;
+  part: Part;
   scene: Scene;
   view: View;
-  member: number | undefined;
   isFinal: boolean;
+  catalogue: readonly Material[];
 }
 
-function accuracy({ result, scene, view, isFinal }: Subject): Child {
+function accuracy({ part, scene, view, isFinal, catalogue }: Subject): Child {
   const estimates = scene.arrays.get("error_estimate");
-  const error = view.hasEveryWave ? max(estimates?.reals() ?? []) : estimates?.re(scene.waveIndex);
-  const missing = !isFinal ? "…" : isPulse(result.job) ? "none for pulses" : "not asked for";
-  const name = view.hasEveryWave ? "Largest error estimate" : "Error estimate";
-  const { warnings } = result.record;
+  const isOfMany = view.hasEveryWave === true || view.isWhole === true;
+  const estimate = isOfMany ? max(estimates?.reals() ?? []) : estimates?.re(scene.waveIndex);
+  const stated = part.record.stats?.error || undefined;
+  const warnings = [...part.record.warnings, ...samplingDoubts(part.job, catalogue)];
+  const figure = (error: number): string => withMinus(error.toExponential(1));
   return section(
     "Accuracy",
-    facts([[name, error === undefined ? missing : withMinus(error.toExponential(1))]]),
+    facts([
+      ["Stated error", stated === undefined ? "none for this mesh" : figure(stated)],
+      [
+        isOfMany ? "Largest error estimate" : "Error estimate",
+        estimate !== undefined ? figure(estimate) : isFinal ? "not asked for" : "…",
+      ],
+    ]),
     warnings.length ? warningNotes(warnings) : hint("No warnings."),
   );
 }
 
 function scattering({ scene, view }: Subject, signal: AbortSignal): Child {
-  if (view.hasEveryWave || !scene.arrays.has("far_p")) return null;
+  if (
+    view.hasEveryWave ||
+    view.isWhole ||
+    !["far_p", "far_s"].some((name) => scene.arrays.has(name))
+  )
+    return null;
   const crossSection = (name: string, label: string): [string, string] | false => {
     const value = scene.arrays.get(`${name}_cross_section`)?.re(scene.waveIndex) ?? NaN;
     return !Number.isNaN(value) && [label, measure(value, scene.units.length)];
   };
   const rows = [crossSection("scattering", "Scattering"), crossSection("extinction", "Extinction")];
   return [
-    view.title === "Field" && section("Far field", farFieldCharts(scene, false, signal)),
+    view.title === "Field" && section("Far field", kept(farFieldCharts(scene, false, signal))),
     rows.some(Boolean) && section("Cross-sections", facts(rows)),
   ];
 }
 
-function run(result: Result): Child {
+function run(result: Part): Child {
   const stats: Stats = result.record.stats ?? {};
   const { dofs, formulation = "", method, factor_bytes: memory } = stats;
   const seconds = (value: number | undefined): string => duration(value ?? 0, 2);
-  const isStudy = isSweep(result.job) || isPulse(result.job);
+  const isStudy =
+    result.member !== undefined || result.holds("sweep_values") || isPulse(result.job);
   return section(
     isStudy ? "Run, over all members" : "Run",
     facts([
@@ -77,11 +92,5 @@ function run(result: Result): Child {
 }
 
 export function summary(subject: Subject, signal: AbortSignal): Child {
-  const { result, scene, view, member } = subject;
-  return [
-    accuracy(subject),
-    scattering(subject, signal),
-    run(result),
-    section("Download", downloads(result, member, scene.waveIndex, view.picture?.())),
-  ];
+  return [accuracy(subject), scattering(subject, signal), run(subject.part)];
 }

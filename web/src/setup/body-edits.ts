@@ -1,11 +1,24 @@
-// Adding, moving and removing bodies.
+// Adding bodies where there is room for them.
 import { min, range } from "d3-array";
-import { ancestorsOf, bodiesOf, bodyPointer, extentOf, type Body } from "../job/bodies";
+import {
+  ancestorsOf,
+  BODIES,
+  bodiesOf,
+  bodyPointer,
+  extentOf,
+  liesIn,
+  type Body,
+} from "../job/bodies";
 import { centreOf, distance, padded, sizeOf, type Box } from "../job/box";
-import { forcesOf, gridBox } from "../job/grid";
+import { cracksOf, type Crack } from "../job/cracks";
+import { coreBox, sourcePointsOf } from "../job/grid";
 import { at, listAt, type Json, type Point } from "../job/json";
+import { interfacesOf, surroundingsOf } from "../job/layers";
+import type { State } from "../job/materials";
 import { clearance, encloses } from "../job/outline";
-import { newShape, transformed, type Shape, type ShapeType } from "../job/shape";
+import { hostMaterial } from "../job/physics";
+import { stateAt } from "../job/regions";
+import { newShape, type ShapeType } from "../job/shape";
 import { snap, tidy } from "../ui/format";
 import { greatest } from "../ui/least";
 import { draft } from "./draft";
@@ -29,12 +42,22 @@ function freeDisc(
 ): { centre: Point; radius: number } {
   const others = bodiesOf(job).filter((body) => body.parent === host);
   const walls = [...others, ...(host ? [host] : [])].map((body) => body.outline);
-  const obstacles = [...walls, ...forcesOf(job).map((force) => [force])];
+  const obstacles = [
+    ...walls,
+    ...cracksOf(job).map(({ line }) => line),
+    ...sourcePointsOf(job).map((point) => [point]),
+  ];
   const isFree = (p: Point): boolean =>
-    (!host || encloses(host.outline, p)) && !others.some((body) => encloses(body.outline, p));
-  const fits = (p: Point): number =>
-    Math.min(wanted, (min(obstacles, (outline) => clearance(outline, p)) ?? Infinity) / ELBOW_ROOM);
-  const region = host?.box ?? padded(extentOf(others), 3 * wanted);
+    (host ? encloses(host.outline, p) : stateAt(job, p) !== "void") &&
+    !others.some((body) => encloses(body.outline, p));
+  const room = (p: Point): number =>
+    min([
+      ...obstacles.map((line) => clearance(line, p)),
+      ...interfacesOf(job).map((y) => Math.abs(y - p[1])),
+    ]) ?? Infinity;
+  const fits = (p: Point): number => Math.min(wanted, room(p) / ELBOW_ROOM);
+  const region =
+    host?.box ?? padded(others.length > 0 ? extentOf(others) : coreBox(job), 3 * wanted);
   const middle = centreOf(region);
   // Room counts until there is enough; after that, nearness to the middle does.
   const merit = (p: Point): number => fits(p) - 1e-3 * distance(p, middle);
@@ -44,41 +67,33 @@ function freeDisc(
 }
 
 /** A new body should scatter: it is like the last body or, inside another, a hole in it. */
-export function materialFor(job: Json, host?: { isVoid: boolean }): Json {
-  if (host) return host.isVoid ? (at(job, "/model/background") ?? "void") : "void";
-  return at(listAt(job, "/model/bodies").at(-1), "/material") ?? "void";
+export function materialFor(job: Json, host?: { state: State }): Json {
+  if (host) return host.state === "void" ? (hostMaterial(job) ?? "void") : "void";
+  if (surroundingsOf(job) === "specimen") return hostMaterial(job) ?? "steel";
+  return at(listAt(job, BODIES).at(-1), "/material") ?? "void";
 }
 
-export function addBody(shape: Shape, host?: Body): void {
-  const bodies = listAt(draft.job, "/model/bodies");
-  draft.edit({ "/model/bodies": [...bodies, { shape, material: materialFor(draft.job, host) }] });
-  draft.select(bodies.length);
+/** Puts a shape where it touches nothing: in `host` or the specimen, or else beside the other bodies. */
+export function addShape(type: ShapeType, given?: Body): void {
+  const { job } = draft;
+  const largest = bodiesOf(job)[0];
+  const host = given ?? (surroundingsOf(job) === "specimen" ? largest : undefined);
+  const wanted = sizeOf((host ?? largest)?.box ?? coreBox(job)) / (host && !given ? 16 : 4);
+  const { centre, radius } = freeDisc(job, host, wanted);
+  const bodies = listAt(job, BODIES);
+  draft.edit({
+    [BODIES]: [
+      ...bodies,
+      { shape: newShape(type, centre, radius), material: materialFor(job, host) },
+    ],
+  });
+  draft.select(bodyPointer(bodies.length));
 }
 
-/** Puts a shape where it touches nothing: in `host`, or else beside the other bodies. */
-export function addShape(type: ShapeType, host?: Body): void {
-  const model = host ?? bodiesOf(draft.job)[0];
-  const wanted = model ? sizeOf(model.box) / 4 : sizeOf(gridBox(draft.job) ?? extentOf([])) / 6;
-  const { centre, radius } = freeDisc(draft.job, host, wanted);
-  addBody(newShape(type, centre, radius), host);
-}
-
-export function removeBody(index: number): void {
-  draft.edit({ [bodyPointer(index)]: undefined });
-  draft.select(undefined);
-}
-
-export function withContents(body: Body): Body[] {
-  return bodiesOf(draft.job).filter((other) => other === body || ancestorsOf(other).includes(body));
-}
-
-export function setShape(body: Body, shape: Shape, gesture?: unknown): void {
-  draft.edit({ [`${bodyPointer(body.index)}/shape`]: shape }, gesture);
-}
-
-export function shiftBodies(bodies: readonly Body[], shift: Point, gesture: unknown): void {
-  const moves = bodies.map(
-    (body) => [`${bodyPointer(body.index)}/shape`, transformed(body.shape, 1, shift)] as const,
-  );
-  draft.edit(Object.fromEntries(moves), gesture);
+/** The body, and the bodies and cracks that lie in it. */
+export function withContents(job: Json, body: Body): { bodies: Body[]; cracks: Crack[] } {
+  return {
+    bodies: bodiesOf(job).filter((other) => other === body || ancestorsOf(other).includes(body)),
+    cracks: cracksOf(job).filter(({ line, box }) => liesIn(line, box, body)),
+  };
 }

@@ -1,36 +1,27 @@
-// The drawing on which bodies, waves and probes are moved by hand.
+// The drawing on which a model's parts, its waves and its probes are moved by hand.
 import type { Problem } from "../api/types";
-import { bodiesOf, bodyAt, bodyPointer, describeBody, extentOf, type Body } from "../job/bodies";
-import { bearing, centreOf, cornersOf, holds, type Box } from "../job/box";
-import { gridBox, probesOf, sceneBox } from "../job/grid";
-import { at, isWithin, type Point } from "../job/json";
+import { bodiesOf, bodyPointer } from "../job/bodies";
+import { centreOf, cornersOf, holds, sizeOf, type Box } from "../job/box";
+import { coreBox, gridBox, sceneBox } from "../job/grid";
+import type { Point } from "../job/json";
 import { unitsOf } from "../job/physics";
 import { scaledAbout } from "../job/shape";
-import { allSources, describePoint, type Source } from "../job/waves";
+import { describePoint } from "../job/waves";
 import { pixelOf } from "../plot/axes";
-import { bodyMark, grip, probeMarks, sourceMark } from "../plot/marks";
+import { layerMarks } from "../plot/marks";
 import { Plane } from "../plot/plane";
 import { fill, h, onResize, svg, type Child } from "../ui/dom";
 import { ARROWS, drag } from "../ui/drag";
 import { snap } from "../ui/format";
-import { removeBody, setShape, shiftBodies, withContents } from "./body-edits";
+import { isCulprit, placeOfProblem } from "./culprits";
 import { draft } from "./draft";
-import { handlesOf } from "./handles";
+import { gripsOf, handleGrips, type Grip } from "./grips";
 import type { Pen } from "./pen";
+import { attracted, targetsOf } from "./snapping";
 
 const KEY_GROWTH: Partial<Record<string, number>> = { "+": 1.25, "=": 1.25, "-": 0.8 };
-
-/** The bodies that a problem points at, or names. */
-function culpritsOf(problem: Problem | undefined, bodies: readonly Body[]): Body[] {
-  if (!problem) return [];
-  const named = [...problem.detail.matchAll(/\bbod(?:y|ies) (\d+)(?: and (\d+))?/gi)].flatMap(
-    (match) => match.slice(1),
-  );
-  return bodies.filter(
-    ({ index }) =>
-      isWithin(problem.pointer ?? "", bodyPointer(index)) || named.includes(String(index)),
-  );
-}
+/** A model that has shrunk by this much is fitted to the view again. */
+const SHRUNK = 4;
 
 function gridMark(plane: Plane, grid: Box): Child {
   const [x, y] = plane.toPixels([grid.x0, grid.y0]);
@@ -40,12 +31,18 @@ function gridMark(plane: Plane, grid: Box): Child {
   ];
 }
 
+function faultMark(plane: Plane, place: Point): SVGElement {
+  const [cx, cy] = plane.toPixels(place);
+  return svg("circle", { class: "fault", cx, cy, r: 11 });
+}
+
 export class Canvas {
   private readonly surface = svg("svg", { tabindex: 0, role: "group", "aria-label": "Geometry" });
   readonly element = h("div", { class: "drawing editor" }, this.surface);
   readonly position = h("output", { class: "position", "aria-live": "off" });
   private view: Box = sceneBox(draft.job);
   private problem: Problem | undefined;
+  private isDragging = false;
   pen: Pen | undefined;
 
   constructor(
@@ -53,14 +50,21 @@ export class Canvas {
     private readonly onPenChange: () => void,
   ) {
     onResize(this.element, signal, () => this.draw());
-    let drawn = bodiesOf(draft.job);
+    let drawn = coreBox(draft.job);
     draft.listen(signal, (origin) => {
-      const bodies = bodiesOf(draft.job);
-      const hasLeft =
-        bodies !== drawn && bodies.length > 0 && !holds(this.plane.shown, extentOf(bodies));
-      const isNew = origin === "typing" || bodies.length !== drawn.length;
-      drawn = bodies;
-      if (origin === "load" || origin === "json" || (hasLeft && isNew)) this.fit();
+      const core = coreBox(draft.job);
+      const hasLeft = holds(this.plane.shown, drawn) && !holds(this.plane.shown, core);
+      const isLost =
+        !this.isDragging &&
+        !this.pen &&
+        (hasLeft || sizeOf(core) * SHRUNK < sizeOf(drawn)) &&
+        origin !== "other";
+      const isRescaled =
+        Math.abs(Math.log(sizeOf(core) / sizeOf(drawn))) > Math.log(30) &&
+        !this.isDragging &&
+        !this.pen;
+      drawn = core;
+      if (origin === "load" || origin === "json" || isLost || isRescaled) this.fit();
       else this.draw();
     });
     this.surface.addEventListener("pointerdown", (event) => this.pressBackground(event));
@@ -79,6 +83,11 @@ export class Canvas {
   fit(): void {
     this.view = sceneBox(draft.job);
     this.draw();
+  }
+
+  /** Fits the view, unless it already shows the whole model. */
+  reveal(): void {
+    if (!holds(this.plane.shown, coreBox(draft.job))) this.fit();
   }
 
   zoom(factor: number, [x, y] = centreOf(this.view)): void {
@@ -105,6 +114,11 @@ export class Canvas {
     this.usePen(undefined);
   }
 
+  takeBackPoint(): void {
+    this.pen?.back();
+    this.usePen(this.pen);
+  }
+
   /** Rounded to about a pixel, so that the job's numbers stay short. */
   private pointOf(event: MouseEvent): Point {
     const { plane } = this;
@@ -112,14 +126,9 @@ export class Canvas {
     return [snap(x, 2 * plane.pixel), snap(y, 2 * plane.pixel)];
   }
 
-  private follow(press: PointerEvent, move: (to: Point) => void): void {
-    drag(this.surface, press, (event) => move(this.pointOf(event)));
-  }
-
-  private draggable(mark: SVGElement, move: (to: Point, gesture: unknown) => void): SVGElement {
-    mark.classList.add("movable");
-    mark.addEventListener("pointerdown", (press) => this.follow(press, (to) => move(to, press)));
-    return mark;
+  private penPoint(event: MouseEvent): Point {
+    const point = this.pointOf(event);
+    return (!event.altKey && attracted(targetsOf(draft.job), point, this.plane.pixel)) || point;
   }
 
   private pressBackground(press: PointerEvent): void {
@@ -135,111 +144,103 @@ export class Canvas {
     drag(this.surface, press, pan, (moved) => {
       if (moved) return;
       if (!this.pen) draft.select(undefined);
-      else if (this.pen.click(this.pointOf(press), pixel)) this.finishPen();
+      else if (this.pen.click(this.penPoint(press), pixel)) this.finishPen();
       else this.usePen(this.pen);
     });
   }
 
-  private pressBody(press: PointerEvent, body: Body): void {
-    const [x, y] = this.pointOf(press);
-    const moving = press.altKey ? [body] : withContents(body);
-    this.follow(press, (to) => shiftBodies(moving, [to[0] - x, to[1] - y], press));
+  private pressGrip(press: PointerEvent, { pointer, move, isSelectable }: Grip): void {
+    const [from, pressed] = [this.pointOf(press), draft.job];
     // The pressed element is about to be redrawn, so the browser could not give the focus.
     press.preventDefault();
     this.surface.focus({ preventScroll: true });
-    draft.select(body.index);
+    // Taking the focus may have ended the typing in a field, and this grip is then out of date.
+    const isCurrent = draft.job === pressed && draft.brokenText === undefined;
+    const follow = (event: PointerEvent): void => {
+      this.isDragging = true;
+      if (move && isCurrent)
+        draft.edit(move({ from, to: this.pointOf(event), isFree: event.altKey }), press);
+    };
+    drag(this.surface, press, follow, () => (this.isDragging = false));
+    if (isSelectable) draft.select(pointer);
   }
 
   private hover(event: PointerEvent): void {
-    fill(this.position, describePoint(this.pointOf(event), unitsOf(draft.job).length));
+    const point = this.pen ? this.penPoint(event) : this.pointOf(event);
+    fill(this.position, describePoint(point, unitsOf(draft.job).length));
     if (!this.pen) return;
-    this.pen.hover = this.pointOf(event);
+    this.pen.hover = point;
     this.draw();
   }
 
-  private penKey(pen: Pen, key: string): boolean {
+  private penKey(key: string): boolean {
     if (key === "Enter") this.finishPen();
     else if (key === "Escape") this.usePen(undefined);
-    else if (key === "Backspace") {
-      pen.back();
-      this.usePen(pen);
-    } else return false;
+    else if (key === "Backspace") this.takeBackPoint();
+    else return false;
     return true;
   }
 
-  private bodyKey(body: Body, { key, shiftKey }: KeyboardEvent): boolean {
+  private partKey(pointer: string, { key, shiftKey }: KeyboardEvent): boolean {
     const [arrow, growth] = [ARROWS[key], KEY_GROWTH[key]];
     const step = 10 ** Math.round(Math.log10(this.plane.pixel * 5)) * (shiftKey ? 10 : 1);
-    if (arrow)
-      shiftBodies(withContents(body), [arrow[0] * step, arrow[1] * step], `nudge ${body.index}`);
-    else if (growth) setShape(body, scaledAbout(body.shape, centreOf(body.box), growth));
-    else if (key === "Delete" || key === "Backspace") removeBody(body.index);
+    const body = bodiesOf(draft.job).find(({ index }) => bodyPointer(index) === pointer);
+    const move = gripsOf(draft.job, this.plane).find((grip) => grip.pointer === pointer)?.move;
+    if (arrow && move)
+      draft.edit(
+        move({
+          from: [0, 0],
+          to: [arrow[0] * step, arrow[1] * step],
+          isFree: false,
+          isNudge: true,
+        }),
+        `nudge ${pointer}`,
+      );
+    else if (growth && body)
+      draft.edit({ [`${pointer}/shape`]: scaledAbout(body.shape, centreOf(body.box), growth) });
+    else if (key === "Delete" || key === "Backspace") draft.remove(pointer);
     else return false;
     return true;
   }
 
   private key(event: KeyboardEvent): void {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    const body = bodyAt(draft.job, draft.selected);
-    const isUsed = this.pen ? this.penKey(this.pen, event.key) : body && this.bodyKey(body, event);
+    const isUsed = this.pen
+      ? this.penKey(event.key)
+      : draft.selected && this.partKey(draft.selected, event);
     if (isUsed) event.preventDefault();
   }
 
-  private drawBody(plane: Plane, body: Body, isCulprit: boolean): SVGElement {
-    const mark = bodyMark(plane, body);
-    mark.classList.add("movable");
-    mark.classList.toggle("selected", body.index === draft.selected);
-    mark.classList.toggle("culprit", isCulprit);
-    mark.append(svg("title", {}, describeBody(draft.job, body.index)));
-    mark.addEventListener("pointerdown", (press) => this.pressBody(press, body));
+  private drawGrip(grip: Grip): SVGElement {
+    const { mark, pointer } = grip;
+    mark.classList.toggle("movable", grip.move !== undefined);
+    mark.classList.toggle("selected", pointer === draft.selected);
+    mark.classList.toggle("culprit", pointer !== "" && isCulprit(this.problem, pointer));
+    if (grip.move) mark.addEventListener("pointerdown", (press) => this.pressGrip(press, grip));
     return mark;
-  }
-
-  private drawHandles(plane: Plane, body: Body): Child {
-    return handlesOf(body, plane.pixel).map((handle) => {
-      const [x, y] = plane.toPixels(handle.at);
-      const name = `handle ${handle.kind}`;
-      const sign =
-        handle.kind === "size"
-          ? svg("rect", { class: name, x: x - 4.5, y: y - 4.5, width: 9, height: 9 })
-          : svg("circle", { class: name, cx: x, cy: y, r: 4.5 });
-      const mark = svg("g", {}, sign, grip([x, y], 11));
-      return this.draggable(mark, (to, gesture) => setShape(body, handle.shapeAt(to), gesture));
-    });
-  }
-
-  private drawSource(plane: Plane, source: Source): SVGElement {
-    const mark = sourceMark(plane, source);
-    const anglePointer = `${source.pointer}/angle_deg`;
-    if (source.kind === "force")
-      return this.draggable(mark, (to, gesture) =>
-        draft.edit({ [`${source.pointer}/position`]: to }, gesture),
-      );
-    if (typeof at(draft.job, anglePointer) === "object") return mark;
-    return this.draggable(mark, (to, gesture) =>
-      draft.edit({ [anglePointer]: bearing(to, centreOf(plane.shown)) }, gesture),
-    );
   }
 
   private draw(): void {
     if (this.element.clientWidth === 0) return;
     const [{ plane }, { job }] = [this, draft];
-    const [bodies, grid, selected] = [bodiesOf(job), gridBox(job), bodyAt(job, draft.selected)];
-    const culprits = culpritsOf(this.problem, bodies);
+    const [grid, fault] = [gridBox(job), placeOfProblem(this.problem)];
+    const grips = [
+      ...gripsOf(job, plane),
+      ...(this.pen ? [] : handleGrips(job, plane, draft.selected)),
+    ];
     const marks = svg(
       "g",
       { class: this.pen && "inert" },
-      grid && gridMark(plane, grid),
-      bodies.map((body) => this.drawBody(plane, body, culprits.includes(body))),
-      probeMarks(plane, probesOf(job)).map((mark, i) =>
-        this.draggable(mark, (to, gesture) =>
-          draft.edit({ [`/outputs/points/${i}`]: to }, gesture),
-        ),
-      ),
-      allSources(job).map((source) => this.drawSource(plane, source)),
-      this.pen ? this.pen.draw(plane) : selected && this.drawHandles(plane, selected),
+      grips.map((grip) => this.drawGrip(grip)),
+      svg("g", { class: "inert" }, grid && gridMark(plane, grid), fault && faultMark(plane, fault)),
+      this.pen?.draw(plane),
     );
     this.element.classList.toggle("with-pen", this.pen !== undefined);
-    fill(this.surface, plane.axes(unitsOf(job).length), plane.clipped(marks));
+    fill(
+      this.surface,
+      layerMarks(plane, job),
+      plane.axes(unitsOf(job).length),
+      plane.clipped(marks),
+    );
   }
 }

@@ -1,55 +1,81 @@
-// The job being set up, with its history. It survives a reload of the tab.
-import { bodiesOf, extentOf } from "../job/bodies";
-import { holds } from "../job/box";
-import { fittedGrid, gridBox } from "../job/grid";
-import { changed, listAt, type Json } from "../job/json";
+// All that the set-up page knows: the job, the text that is not yet part of it, and its history.
+// It survives a reload of the tab.
+import type { Material, Problem } from "../api/types";
+import { at, changed, isSame, parentOf, pretty, type Json } from "../job/json";
+import { readJob } from "../job/text";
+import { toast } from "../ui/notices";
 import { recall, remember } from "../ui/storage";
+import { withFollowers } from "./following";
+import { without } from "./removal";
 
-/** Who made a change, so that a form is not redrawn under the user's typing. */
-export type Origin = "typing" | "json" | "load" | "other";
+/** What made a change: another job, the JSON's editor, a field of the form, or anything else. */
+export type Origin = "load" | "json" | "field" | "other";
 
-const LONGEST_HISTORY = 100;
+export type Changes = Record<string, Json | undefined>;
 
-function restored(): Json | undefined {
-  const text = recall("tab", "draft");
-  return text === undefined ? undefined : (JSON.parse(text) as Json);
+interface State {
+  job: Json;
+  /** The editor's text, while that is not JSON. The job is then the last that was. */
+  brokenText?: string;
 }
 
-/** A picture that showed all the bodies goes on doing so. */
-function withGridFollowing(before: Json, after: Json): Json {
-  const grid = gridBox(before);
-  const [old, bodies] = [bodiesOf(before), bodiesOf(after)];
-  if (!grid || old === bodies || bodies.length === 0) return after;
-  const hasLeft = holds(grid, extentOf(old)) && !holds(grid, extentOf(bodies));
-  return hasLeft ? changed(after, { "/outputs/grid": fittedGrid(after) }) : after;
+/** A field's text that is not in the job: it is being typed, or it was refused with this error. */
+export interface Typed {
+  text: string;
+  error?: string;
+}
+
+interface Saved {
+  state: State;
+  past: State[];
+  refused: [string, Typed][];
+}
+
+const LONGEST_HISTORY = 100;
+const HISTORY_SAVED = 10;
+const SAVE_MS = 300;
+
+function restored(): Saved | undefined {
+  return JSON.parse(recall("tab", "setup") ?? "null") as Saved | undefined;
 }
 
 class Draft {
-  private value = restored();
-  private selection: number | undefined = 0;
-  private readonly past: Json[] = [];
-  private future: Json[] = [];
+  private readonly saved = restored();
+  private state = this.saved?.state;
+  private readonly past = this.saved?.past ?? [];
+  private future: State[] = [];
+  private selection: string | undefined = "/model/bodies/0";
   private gesture: unknown;
+  private saving: number | undefined;
   private readonly listeners = new Set<(origin: Origin) => void>();
+  /** By the pointer of its field. */
+  readonly typed = new Map(this.saved?.refused);
+  /** Values that a switch of the form has put aside, to come back when it is switched again. */
+  readonly shelf = new Map<string, Json | undefined>();
+  /** The daemon's built-in materials. */
+  catalogue: readonly Material[] = [];
 
   constructor() {
-    window.addEventListener("pagehide", () => {
-      if (!this.isBlank) remember("tab", "draft", JSON.stringify(this.job));
-    });
+    window.addEventListener("pagehide", () => this.save());
   }
 
   get job(): Json {
-    return this.value ?? {};
+    return this.state?.job ?? {};
+  }
+
+  get brokenText(): string | undefined {
+    return this.state?.brokenText;
   }
 
   get isBlank(): boolean {
-    return this.value === undefined;
+    return this.state === undefined;
   }
 
-  /** The index of the body being worked on. */
-  get selected(): number | undefined {
-    const exists = (this.selection ?? Infinity) < listAt(this.job, "/model/bodies").length;
-    return exists ? this.selection : undefined;
+  /** The pointer of the body, crack or transducer being worked on. */
+  get selected(): string | undefined {
+    return this.selection && at(this.job, this.selection) !== undefined
+      ? this.selection
+      : undefined;
   }
 
   get canUndo(): boolean {
@@ -60,35 +86,69 @@ class Draft {
     return this.future.length > 0;
   }
 
+  /** Why the job is not what the screen says, if it is not. */
+  get unreadable(): Problem | undefined {
+    const reading = this.brokenText === undefined ? undefined : readJob(this.brokenText);
+    if (reading && "fault" in reading) return reading.fault;
+    for (const [pointer, { error }] of this.typed) if (error) return { detail: error, pointer };
+    return undefined;
+  }
+
   listen(signal: AbortSignal, listener: (origin: Origin) => void): void {
     if (signal.aborted) return;
     this.listeners.add(listener);
     signal.addEventListener("abort", () => this.listeners.delete(listener));
   }
 
-  select(index: number | undefined): void {
-    if (index === this.selection) return;
-    this.selection = index;
+  select(pointer: string | undefined): void {
+    if (pointer === this.selection) return;
+    this.selection = pointer;
     this.tell("other");
   }
 
-  /** Successive changes with the same `gesture`, such as one drag, are undone as one. */
-  replace(job: Json, origin: Origin, gesture?: unknown): void {
-    if (this.value !== undefined && (gesture === undefined || gesture !== this.gesture))
-      this.past.push(this.value);
-    if (this.past.length > LONGEST_HISTORY) this.past.shift();
-    this.future = [];
-    if (origin === "load") this.selection = 0;
-    this.set(job, origin, gesture);
+  load(job: Json): void {
+    this.typed.clear();
+    this.shelf.clear();
+    this.selection = "/model/bodies/0";
+    this.advance({ job }, "load");
   }
 
-  edit(
-    changes: Record<string, Json | undefined>,
-    gesture?: unknown,
-    origin: Origin = "other",
-  ): void {
-    const job = changed(this.job, changes);
-    this.replace(origin === "typing" ? job : withGridFollowing(this.job, job), origin, gesture);
+  /** Takes the editor's text. Each run of good or of broken text is one step of the history. */
+  write(text: string, origin: Origin = "json"): void {
+    const reading = readJob(text);
+    if ("fault" in reading)
+      this.advance({ job: this.job, brokenText: text }, origin, "broken text");
+    else this.advance({ job: reading.job }, origin, "good text");
+  }
+
+  get text(): string {
+    return this.brokenText ?? pretty(this.job);
+  }
+
+  /** Successive changes with the same `gesture`, such as one drag, are undone as one. */
+  edit(changes: Changes, gesture?: unknown, origin: Origin = "other"): void {
+    this.replace(
+      withFollowers(this.job, changed(this.job, changes), this.catalogue),
+      gesture,
+      origin,
+    );
+  }
+
+  /** Removes an entry of a list, and renumbers what refers to those after it. */
+  remove(pointer: string): void {
+    this.selection = undefined;
+    this.replace(without(this.job, pointer));
+  }
+
+  replace(job: Json, gesture?: unknown, origin: Origin = "other"): void {
+    if (this.brokenText !== undefined) toast("Mend the JSON first, or press Undo.", "error");
+    else if (!isSame(job, this.job)) this.advance({ job }, origin, gesture);
+    else this.tell(origin);
+  }
+
+  refuse(pointer: string, text: string, error: string): void {
+    this.typed.set(pointer, { text, error });
+    this.tell("field");
   }
 
   undo(): void {
@@ -99,21 +159,46 @@ class Draft {
     this.travel(this.future, this.past);
   }
 
-  private travel(from: Json[], to: Json[]): void {
-    const job = from.pop();
-    if (job === undefined) return;
-    to.push(this.job);
-    this.set(job, "other");
+  private advance(state: State, origin: Origin, gesture?: unknown): void {
+    if (this.state && (gesture === undefined || gesture !== this.gesture))
+      this.past.push(this.state);
+    if (this.past.length > LONGEST_HISTORY) this.past.shift();
+    this.future = [];
+    this.set(state, origin, gesture);
   }
 
-  private set(job: Json, origin: Origin, gesture?: unknown): void {
-    this.value = job;
+  private travel(from: State[], to: State[]): void {
+    const state = from.pop();
+    if (!state || !this.state) return;
+    to.push(this.state);
+    this.set(state, "other");
+  }
+
+  private set(state: State, origin: Origin, gesture?: unknown): void {
+    const isGone = (pointer: string): boolean =>
+      at(state.job, pointer) === undefined && at(this.job, pointer) !== undefined;
+    for (const pointer of this.typed.keys())
+      if (isGone(parentOf(pointer)) || !isSame(at(this.job, pointer), at(state.job, pointer)))
+        this.typed.delete(pointer);
+    this.state = state;
     this.gesture = gesture;
     this.tell(origin);
   }
 
   private tell(origin: Origin): void {
+    clearTimeout(this.saving);
+    this.saving = window.setTimeout(() => this.save(), SAVE_MS);
     for (const listener of this.listeners) listener(origin);
+  }
+
+  /** A large job has no room for its history in the browser's store. */
+  private save(): void {
+    if (!this.state) return;
+    const refused = [...this.typed].filter(([, { error }]) => error);
+    for (const past of [this.past.slice(-HISTORY_SAVED), []]) {
+      remember("tab", "setup", JSON.stringify({ state: this.state, past, refused }));
+      if (recall("tab", "setup") !== undefined) return;
+    }
   }
 }
 

@@ -1,11 +1,15 @@
 // The job as text.
+import CodeMirror from "codemirror";
+import "codemirror/addon/edit/matchbrackets";
+import "codemirror/mode/javascript/javascript";
 import { token } from "../api/session";
 import type { Problem } from "../api/types";
-import { pretty, type Json } from "../job/json";
+import { isSame, parentOf, pretty, type Json } from "../job/json";
+import { readJob } from "../job/text";
 import { copy } from "../ui/clipboard";
-import { button } from "../ui/controls";
+import { button, row } from "../ui/controls";
 import { h } from "../ui/dom";
-import { attempt, messageOf } from "../ui/notices";
+import { attempt } from "../ui/notices";
 import { draft } from "./draft";
 
 /**
@@ -18,28 +22,40 @@ function curlCommand(job: Json): string {
   return `curl -sS '${url}'${authorization} --data-binary @- <<'JOB'\n${pretty(job)}\nJOB\n`;
 }
 
+/** Where the text breaks off as JSON, or else where the problem's pointer leads as far as it exists. */
+function offsetOf(text: string, problem: Problem): number | undefined {
+  const reading = readJob(text);
+  if ("fault" in reading) return reading.fault.offset;
+  let pointer = problem.pointer ?? "";
+  while (pointer && !reading.offsets.has(pointer)) pointer = parentOf(pointer);
+  return pointer ? reading.offsets.get(pointer) : undefined;
+}
+
 export class JsonPanel {
-  private readonly area = h("textarea", {
-    "aria-label": "The job as JSON",
-    spellcheck: "false",
-    wrap: "off",
-  });
+  private readonly frame = h("div", { class: "json-editor" });
   readonly element = h(
     "div",
     { class: "json-panel", hidden: true },
-    h(
-      "div",
-      { class: "row" },
-      button("Copy as curl", () => attempt(copy(curlCommand(draft.job), "the curl command"))),
-      button("Copy JSON", () => attempt(copy(this.area.value, "the JSON"))),
+    row(
+      button("Copy as curl", () => attempt(this.copyCurl())),
+      button("Copy JSON", () => attempt(copy(this.editor.getValue(), "the JSON"))),
     ),
-    this.area,
+    this.frame,
   );
-  /** Set while the text is not JSON, so that the draft does not say what the text does. */
-  unreadable: Problem | undefined;
+  private readonly editor = CodeMirror(this.frame, {
+    mode: "application/json",
+    lineNumbers: true,
+    matchBrackets: true,
+    screenReaderLabel: "The job as JSON",
+    extraKeys: { Tab: false, "Shift-Tab": false },
+  });
+  private marked: CodeMirror.LineHandle | undefined;
+  private problem: Problem | undefined;
 
   constructor(signal: AbortSignal) {
-    this.area.addEventListener("input", () => this.read());
+    this.editor.on("changes", (_, changes) => {
+      if (changes.some(({ origin }) => origin !== "setValue")) draft.write(this.editor.getValue());
+    });
     draft.listen(signal, (origin) => {
       if (origin !== "json") this.write();
     });
@@ -49,21 +65,48 @@ export class JsonPanel {
     if (this.element.hidden !== isShown) return;
     this.element.hidden = !isShown;
     this.write();
+    this.editor.refresh();
   }
 
+  showProblem(problem: Problem | undefined): void {
+    this.problem = problem;
+    if (this.marked) this.editor.removeLineClass(this.marked, "background", "faulty-line");
+    const place = this.placeOfProblem();
+    this.marked = place && this.editor.addLineClass(place.line, "background", "faulty-line");
+  }
+
+  /** Puts the caret at the problem. */
+  reveal(): void {
+    const place = this.placeOfProblem();
+    this.editor.focus();
+    if (place) this.editor.setCursor(place);
+  }
+
+  private placeOfProblem(): CodeMirror.Position | undefined {
+    const offset =
+      this.problem && !this.element.hidden
+        ? offsetOf(this.editor.getValue(), this.problem)
+        : undefined;
+    return offset === undefined ? undefined : this.editor.posFromIndex(offset);
+  }
+
+  private async copyCurl(): Promise<void> {
+    if (draft.unreadable) throw new Error(draft.unreadable.detail);
+    await copy(curlCommand(draft.job), "the curl command");
+  }
+
+  /** Text that already says what the draft does is left as the user laid it out. */
   private write(): void {
-    this.unreadable = undefined;
-    if (!this.element.hidden) this.area.value = pretty(draft.job);
-  }
-
-  private read(): void {
-    let { job } = draft;
-    try {
-      job = JSON.parse(this.area.value) as Json;
-      this.unreadable = undefined;
-    } catch (error) {
-      this.unreadable = { detail: `This is not JSON. ${messageOf(error)}` };
+    if (this.element.hidden) return;
+    const [text, reading] = [this.editor.getValue(), readJob(this.editor.getValue())];
+    const isCurrent =
+      draft.brokenText === undefined
+        ? "job" in reading && isSame(reading.job, draft.job)
+        : text === draft.brokenText;
+    if (!isCurrent) {
+      this.editor.setValue(draft.text);
+      this.editor.clearHistory();
     }
-    draft.replace(job, "json", this.area);
+    this.showProblem(this.problem);
   }
 }

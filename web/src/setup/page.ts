@@ -1,54 +1,66 @@
 // Setting up a job: the canvas, the form or its JSON, the forecast, and Run.
-import { ApiError } from "../api/client";
-import { estimateJob, getExample, listExamples, listMaterials, submitJob } from "../api/routes";
-import type { Estimate, Example, Problem } from "../api/types";
-import type { Json } from "../job/json";
+import { ApiError, UNAUTHORIZED } from "../api/client";
+import { estimateJob, listMaterials, submitJob } from "../api/routes";
+import type { Estimate, Problem } from "../api/types";
+import { doubtsAbout } from "../job/doubts";
+import { at, type Json } from "../job/json";
 import { go, jobLink, setTitle, type Page } from "../router";
-import { button, segmented, select } from "../ui/controls";
-import { fill, h } from "../ui/dom";
+import { Settings } from "../settings";
+import { button, segmented } from "../ui/controls";
+import { fill, h, type Child } from "../ui/dom";
 import { pause, successive } from "../ui/lifetime";
 import { attempt, warningNotes } from "../ui/notices";
+import { patch } from "../ui/patch";
 import { draft } from "./draft";
-import { doubtsAbout, forecastFacts } from "./forecast";
+import { forecastFacts } from "./forecast";
 import { Form } from "./form";
 import { JsonPanel } from "./json-panel";
 import { stage } from "./stage";
 
-const FIRST_EXAMPLE = "disc.json";
 const SETTLE_MS = 200;
 const VIEWS = [
   ["form", "Form"],
   ["json", "JSON"],
 ] as const;
 
-function examplePicker(examples: readonly Example[], signal: AbortSignal): HTMLElement {
-  const options = examples.map(({ file, name }) => [file, name] as const);
-  const picker = select(
-    "Start from an example",
-    [["", "Start from an example…"], ...options],
-    "",
-    (file) => {
-      if (file)
-        attempt(getExample(file, signal).then((job) => draft.replace((chosen = job), "load")));
+/** What the page starts with, if no example was chosen: a millimetre hole in steel. */
+const FIRST_JOB: Json = {
+  model: {
+    frequency: 5e6,
+    background: "steel",
+    bodies: [{ shape: { type: "circle", center: [0, 0], radius: 5e-4 }, material: "void" }],
+  },
+  incident: [{ type: "plane", wave: "P", angle_deg: 0 }],
+  outputs: {
+    grid: {
+      x: { start: -3e-3, stop: 3e-3, count: 160 },
+      y: { start: -3e-3, stop: 3e-3, count: 160 },
     },
-  );
-  let chosen: Json | undefined;
-  draft.listen(signal, () => {
-    if (draft.job !== chosen) picker.value = "";
-  });
-  return picker;
+  },
+};
+
+/** The form has no field for a key that it does not know, so the note offers to mend it. */
+function keyRemedies({ detail, pointer = "" }: Problem): Child {
+  const value = at(draft.job, pointer);
+  if (!detail.includes("unknown key") || value === undefined) return null;
+  const meant = /Did you mean "(\w+)"/.exec(detail)?.[1];
+  const target = pointer.replace(/[^/]*$/, meant ?? "");
+  return [
+    meant !== undefined &&
+      at(draft.job, target) === undefined &&
+      button(`Rename it to ${meant}`, () => draft.edit({ [pointer]: undefined, [target]: value }), {
+        class: "quiet",
+      }),
+    button("Remove the key", () => draft.edit({ [pointer]: undefined }), { class: "quiet" }),
+  ];
 }
 
 export const setupPage: Page = async (root, signal) => {
   setTitle("Set up");
-  const [catalogue, examples] = await Promise.all([listMaterials(signal), listExamples(signal)]);
-  if (draft.isBlank) draft.replace(await getExample(FIRST_EXAMPLE, signal), "load");
+  draft.catalogue = await listMaterials(signal);
+  if (draft.isBlank) draft.load(FIRST_JOB);
 
-  const [canvas, form, json] = [
-    stage(root, catalogue, signal),
-    new Form(catalogue, signal),
-    new JsonPanel(signal),
-  ];
+  const [canvas, form, json] = [stage(root, signal), new Form(signal), new JsonPanel(signal)];
   const [figures, notes, views] = [
     h("div"),
     h("div", { class: "notes", "aria-live": "polite" }),
@@ -56,67 +68,100 @@ export const setupPage: Page = async (root, signal) => {
   ];
   const run = button("Run", () => attempt(submit()), { class: "primary run" });
   const nextCheck = successive(signal);
+  const settings = new Settings(showView, signal);
 
-  function showView(view: "form" | "json"): void {
-    fill(views, segmented("View of the job", VIEWS, view, showView));
+  function showView(): void {
+    const view = settings.option("view", VIEWS);
+    patch(
+      views,
+      segmented("View of the job", VIEWS, view, (chosen) =>
+        settings.set({ view: chosen === "json" && chosen }),
+      ),
+    );
     form.element.hidden = view !== "form";
     json.show(view === "json");
-    attempt(check(0));
   }
 
   function reveal(problem: Problem): void {
-    showView("form");
-    if (!form.reveal(problem)) showView("json");
+    const isInForm =
+      draft.brokenText === undefined &&
+      (draft.unreadable !== undefined || settings.text("view") !== "json");
+    if (isInForm) settings.set({ view: undefined });
+    if (isInForm && (problem.pointer === undefined || form.reveal(problem))) return;
+    settings.set({ view: "json" });
+    json.reveal();
   }
 
   function report(estimate: Estimate | undefined, problem?: Problem): void {
     const link =
       !!problem?.pointer && button(problem.pointer, () => reveal(problem), { class: "link" });
     figures.removeAttribute("aria-busy");
-    fill(figures, forecastFacts(draft.job, catalogue, estimate));
-    fill(
+    fill(figures, forecastFacts(draft.job, draft.catalogue, estimate));
+    patch(
       notes,
-      problem && h("p", { class: "note error" }, problem.detail, link && [" (at ", link, ")"]),
+      problem &&
+        h(
+          "p",
+          { class: "note error" },
+          problem.detail,
+          link && [" (at ", link, ")"],
+          keyRemedies(problem),
+        ),
       estimate && warningNotes(estimate.warnings),
-      warningNotes(doubtsAbout(draft.job, catalogue)),
+      warningNotes(doubtsAbout(draft.job, draft.catalogue)),
     );
-    form.showProblem(problem);
-    canvas.showProblem(problem);
+    for (const part of [form, canvas, json]) part.showProblem(problem);
   }
 
-  /** Gives the daemon's reply; a refusal, ours or the daemon's, is shown and gives undefined. */
-  async function send<Reply>(request: () => Promise<Reply>): Promise<Reply | undefined> {
-    let problem = json.unreadable ?? form.unreadable;
+  /** Gives the daemon's reply, or shows and gives a refusal: ours or the daemon's. */
+  async function send<Reply>(
+    request: () => Promise<Reply>,
+    problem = draft.unreadable,
+  ): Promise<{ reply?: Reply; problem?: Problem }> {
     try {
-      if (!problem) return await request();
+      if (!problem) return { reply: await request() };
     } catch (error) {
-      if (!(error instanceof ApiError)) throw error;
+      if (!(error instanceof ApiError) || error.status === UNAUTHORIZED) throw error;
       ({ problem } = error);
     }
     report(undefined, problem);
-    return undefined;
+    return { problem };
   }
 
   async function check(delay: number): Promise<void> {
     const round = nextCheck();
     figures.setAttribute("aria-busy", "true");
+    form.showProblem(undefined);
     await pause(delay, round);
-    const estimate = await send(() => estimateJob(draft.job, round));
-    if (estimate) report(estimate);
+    const { reply } = await send(() => estimateJob(draft.job, round));
+    if (reply) report(reply);
   }
 
   async function submit(): Promise<void> {
+    if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
+    const unfinished = canvas.finishDrawing();
     nextCheck();
     run.disabled = true;
-    const record = await send(() => submitJob(draft.job)).finally(() => (run.disabled = false));
-    if (record) go(jobLink(record.id));
-    else notes.querySelector("button")?.click();
+    const { reply, problem } = await send(() => submitJob(draft.job), unfinished).finally(
+      () => (run.disabled = false),
+    );
+    if (reply) go(jobLink(reply.id));
+    else if (problem && !unfinished) reveal(problem);
   }
 
-  draft.listen(signal, () => attempt(check(SETTLE_MS)));
-  report(undefined);
-  showView("form");
-  const head = h("div", { class: "toolbar" }, examplePicker(examples, signal), views);
+  let checked: unknown[] = [];
+  draft.listen(signal, (origin) => {
+    const state = [draft.job, draft.unreadable?.detail];
+    if (state.some((part, i) => part !== checked[i])) attempt(check(SETTLE_MS));
+    checked = state;
+    if (origin === "load" && draft.brokenText !== undefined) settings.set({ view: "json" });
+  });
+  const head = h(
+    "div",
+    { class: "toolbar" },
+    h("a", { href: "#/" }, "Start from an example"),
+    views,
+  );
   const panel = h(
     "aside",
     { class: "panel", "aria-label": "The job" },
@@ -136,4 +181,7 @@ export const setupPage: Page = async (root, signal) => {
       panel,
     ),
   );
+  report(undefined);
+  showView();
+  attempt(check(0));
 };

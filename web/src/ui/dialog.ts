@@ -5,6 +5,7 @@ export function ask<Action extends string>(
   title: string,
   body: Child,
   actions: readonly Action[],
+  dismissal = "Cancel",
 ): Promise<Action | undefined> {
   return new Promise((resolve) => {
     let chosen: Action | undefined;
@@ -29,7 +30,7 @@ export function ask<Action extends string>(
         "div",
         { class: "row" },
         buttons,
-        h("button", { type: "button", onclick: cancel }, "Cancel"),
+        h("button", { type: "button", onclick: cancel }, dismissal),
       ),
     );
     const dialog = h("dialog", { "aria-label": title }, form);

@@ -10,17 +10,37 @@ type Listeners = {
 type Attributes = Record<string, string | number | boolean | undefined | ((event: never) => void)> &
   Listeners;
 
-function nodesOf(child: Child): (Node | string)[] {
+export function nodesOf(child: Child): (Node | string)[] {
   if (typeof child === "string" || child instanceof Node) return [child];
   return child ? child.flatMap(nodesOf) : [];
 }
 
+type Listener = (event: Event) => void;
+
+/** Kept beside each element, so that `patch` can hand an element its successor's listeners. */
+const listeners = new WeakMap<Element, Map<string, Listener>>();
+
+function dispatch(this: Element, event: Event): void {
+  listeners.get(this)?.get(event.type)?.(event);
+}
+
+export function listenersOf(element: Element): Map<string, Listener> {
+  return listeners.get(element) ?? new Map<string, Listener>();
+}
+
+export function setListeners(element: Element, own: Map<string, Listener>): void {
+  listeners.set(element, own);
+  for (const type of own.keys()) element.addEventListener(type, dispatch);
+}
+
 function build<E extends Element>(element: E, attributes: Attributes, children: Child): E {
+  const own = new Map<string, Listener>();
   for (const [name, value] of Object.entries(attributes)) {
-    if (typeof value === "function") element.addEventListener(name.slice(2), value as () => void);
+    if (typeof value === "function") own.set(name.slice(2), value as Listener);
     else if (value === true) element.setAttribute(name, "");
     else if (value !== false && value !== undefined) element.setAttribute(name, String(value));
   }
+  if (own.size > 0) setListeners(element, own);
   for (const node of nodesOf(children)) element.append(node);
   return element;
 }
@@ -41,32 +61,11 @@ export function svg<Tag extends keyof SVGElementTagNameMap>(
   return build(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
-const FOCUSABLE = "a[href], button, input, select, textarea, summary, [tabindex]";
-
-/** Tells a control from its fellows across a redraw. */
-function identity(element: Element): string {
-  const place = element.closest("[data-key], [data-pointer]");
-  return [
-    element.tagName,
-    place?.getAttribute("data-key") ?? place?.getAttribute("data-pointer"),
-    element.getAttribute("aria-label") ?? element.closest("label")?.firstChild?.textContent,
-    element instanceof HTMLButtonElement || element instanceof HTMLAnchorElement
-      ? element.textContent
-      : "",
-  ].join("\n");
-}
-
-/** Replaces the children, and hands the keyboard's focus to the successor of what had it. */
+/** Replaces the children. Controls are redrawn with `patch` instead. */
 export function fill(parent: Element, ...children: Child[]): void {
-  const active = document.activeElement;
-  const focused = active && active !== parent && parent.contains(active) && identity(active);
   const fragment = document.createDocumentFragment();
   for (const node of nodesOf(children)) fragment.append(node);
   parent.replaceChildren(fragment);
-  if (!focused) return;
-  [...parent.querySelectorAll<HTMLElement>(FOCUSABLE)]
-    .find((element) => identity(element) === focused)
-    ?.focus({ preventScroll: true });
 }
 
 /** Calls back whenever the element gets a new size, until the signal ends it. */

@@ -1,8 +1,8 @@
-// Numbers as people read and type them.
+// Numbers as people read them.
 // Not through d3-format, whose version 1.4.1 trims 2.927e-10 to "2.927e-1".
 
-const PREFIXES = ["f", "p", "n", "µ", "m", "", "k", "M", "G", "T"];
-const NO_PREFIX = PREFIXES.indexOf("");
+export const PREFIXES = ["f", "p", "n", "µ", "m", "", "k", "M", "G", "T"];
+export const NO_PREFIX = PREFIXES.indexOf("");
 
 export function withMinus(text: string): string {
   return text.replace(/-/g, "−");
@@ -30,11 +30,15 @@ export function complex(re: number, im: number, digits = 4): string {
   return `${number(re, digits)} ${im < 0 ? "−" : "+"} ${number(Math.abs(im), digits)}i`;
 }
 
+export function takesPrefix(unit: string): boolean {
+  return /^(m|s|Hz|Pa|rad\/s|Pa\/m|Pa√m)$/.test(unit);
+}
+
 /** A factor by which to divide values of about this size, and the unit that they are then in. */
 export function scaledUnit(size: number, unit: string): { factor: number; unit: string } {
   const steps = size > 0 && Number.isFinite(size) ? Math.floor(Math.log10(size) / 3 + 1e-9) : 0;
   const prefix = PREFIXES[NO_PREFIX + steps];
-  if (/^(m|s|Hz|Pa|rad\/s)$/.test(unit) && prefix !== undefined)
+  if (takesPrefix(unit) && prefix !== undefined)
     return { factor: Number(`1e${3 * steps}`), unit: prefix + unit };
   if (size >= 1e-2 && size < 1e5) return { factor: 1, unit };
   if (steps === 0) return { factor: 1, unit };
@@ -69,28 +73,6 @@ export function duration(seconds: number, digits = 3): string {
 
 export function moment(time: string): string {
   return new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "medium" });
-}
-
-/** Every digit of the value, in the shortest text that gives it back. */
-export function editable(value: number): string {
-  const size = Math.abs(value);
-  const isExtreme = size > 0 && (size < 1e-3 || size >= 1e5);
-  return isExtreme ? value.toExponential().replace("e+", "e") : String(value);
-}
-
-/** Reads "0.002", "2e-3" and, where the unit is "m", "2 mm". NaN if it is none of these. */
-export function parseNumber(text: string, unit = ""): number {
-  const parts = /^([-+]?(?:\d+\.?\d*|\.\d+))(?:e([-+]?\d+))?\s*(.*)$/i.exec(
-    text.trim().replace(/−/g, "-"),
-  );
-  if (!parts) return NaN;
-  const [, digits = "", exponent = "0", suffix = ""] = parts;
-  const spelled = suffix.replace(/^[uμ]/, "µ");
-  const prefix =
-    suffix === "" ? NO_PREFIX : PREFIXES.findIndex((p) => unit && p + unit === spelled);
-  if (prefix < 0) return NaN;
-  const value = Number(`${digits}e${Number(exponent) + 3 * (prefix - NO_PREFIX)}`);
-  return Number.isFinite(value) ? value : NaN;
 }
 
 /** Drops the binary noise that arithmetic leaves, as in 0.30000000000000004. */

@@ -33,6 +33,13 @@ export function pause(milliseconds: number, signal: AbortSignal): Promise<void> 
   });
 }
 
+/** Ends when its parent does, or with a TimeoutError. */
+export function withDeadline(milliseconds: number, parent?: AbortSignal): AbortSignal {
+  const child = parent ? childOf(parent) : new AbortController();
+  setTimeout(() => child.abort(new DOMException("No answer", "TimeoutError")), milliseconds);
+  return child.signal;
+}
+
 export function isAbort(error: unknown): boolean {
   return error instanceof DOMException && error.name === "AbortError";
 }

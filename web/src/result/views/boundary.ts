@@ -3,19 +3,22 @@ import { range } from "d3-array";
 import { arrayNamed } from "../../api/npz";
 import { describeBody } from "../../job/bodies";
 import { around, boxOf, distance, padded, sizeOf } from "../../job/box";
-import { listAt, type Json, type Point } from "../../job/json";
-import { lineChart } from "../../plot/lines";
-import { hint, indexSelect, labelledSelect, section } from "../../ui/controls";
-import { fill, h, svg, type Child } from "../../ui/dom";
-import { successive } from "../../ui/lifetime";
+import { listAt, type Point } from "../../job/json";
+import { isAntiplane } from "../../job/physics";
+import { LineChart } from "../../plot/lines";
+import { hint, indexSelect, labelledSelect, section, type Options } from "../../ui/controls";
+import { fill, svg, type Child } from "../../ui/dom";
+import { kept } from "../../ui/patch";
 import type { Host, Scene, View } from "../view";
-import { partOf, partSelect, unitOfPart, type Part } from "./parts";
+import { chosenPart, partAlong, partAt, partSelect, unitOfPart } from "./parts";
 
 const QUANTITIES = [
   ["boundary_u", "displacement"],
+  ["boundary_u_inner", "displacement on the inner side"],
   ["boundary_t", "traction"],
   ["boundary_hoop", "hoop stress"],
 ] as const;
+type Quantity = (typeof QUANTITIES)[number][0];
 const FRAMES = [
   ["xy", "x and y"],
   ["local", "normal and tangential"],
@@ -70,87 +73,92 @@ function outlineMap(nodes: readonly Point[]): { element: SVGElement; mark: (i: n
 
 export class BoundaryView implements View {
   readonly title = "Boundary";
-  readonly element = h("div", { class: "view" });
-  private readonly nextDrawing: () => AbortSignal;
-  private quantity: (typeof QUANTITIES)[number][0] = "boundary_u";
-  private frame: (typeof FRAMES)[number][0] = "xy";
-  private part: Part = "amplitude";
-  private body = 0;
+  readonly supply = "boundary";
+  readonly element: HTMLElement;
+  private readonly chart: LineChart;
 
   constructor(private readonly host: Host) {
-    this.nextDrawing = successive(host.signal);
+    this.chart = new LineChart(host.signal, host.settings);
+    this.element = this.chart.element;
+  }
+
+  private get quantities(): Options<Quantity> {
+    const isInner = ([name]: readonly [string, string]): boolean => name === "boundary_u_inner";
+    return QUANTITIES.filter((option) => !isInner(option) || this.host.result.holds(option[0]));
+  }
+
+  private get quantity(): Quantity {
+    return this.host.settings.option("boundary", this.quantities);
   }
 
   needs(): string[] {
     return ["nodes", "node_body", this.quantity];
   }
 
-  supply(): Record<string, Json> {
-    return { "/outputs/boundary": true };
-  }
-
   show(scene: Scene): Child {
+    const { settings } = this.host;
+    const bodies = listAt(scene.job, "/model/bodies").map((_, i) => describeBody(scene.job, i));
+    const body = settings.index("body", bodies.length);
     const owners = arrayNamed(scene.arrays, "node_body").reals();
-    const [first, all] = [owners.indexOf(this.body), arrayNamed(scene.arrays, "nodes")];
-    const nodes = range(first, owners.lastIndexOf(this.body) + 1).map((i): Point => [
+    const [first, all] = [owners.indexOf(body), arrayNamed(scene.arrays, "nodes")];
+    const nodes = range(first, owners.lastIndexOf(body) + 1).map((i): Point => [
       all.re(2 * i),
       all.re(2 * i + 1),
     ]);
     const map = outlineMap(nodes);
     this.draw(scene, nodes, first, map.mark);
-    const change = (apply: () => unknown): void => {
-      apply();
-      this.host.refresh();
-    };
-    const bodies = listAt(scene.job, "/model/bodies").map((_, i) => describeBody(scene.job, i));
     return section(
       "Show",
       bodies.length > 1 &&
-        indexSelect("Body", bodies, this.body, (body) => change(() => (this.body = body))),
-      labelledSelect("Quantity", QUANTITIES, this.quantity, (name) =>
-        change(() => (this.quantity = name)),
+        indexSelect("Body", bodies, body, (chosen) =>
+          settings.set({ body: chosen, zoom: undefined }),
+        ),
+      labelledSelect("Quantity", this.quantities, this.quantity, (boundary) =>
+        settings.set({ boundary }),
       ),
       this.quantity !== "boundary_hoop" &&
-        labelledSelect("Components", FRAMES, this.frame, (frame) =>
-          change(() => (this.frame = frame)),
+        !isAntiplane(scene.job) &&
+        labelledSelect("Components", FRAMES, settings.option("frame", FRAMES), (frame) =>
+          settings.set({ frame }),
         ),
-      partSelect(this.part, (part) => change(() => (this.part = part))),
-      map.element,
+      partSelect(settings),
+      kept(map.element),
       hint("The total field, counter-clockwise from the ring. Normals point out of the body."),
     );
   }
 
   private draw(scene: Scene, nodes: Point[], first: number, onRead: (i: number) => void): void {
-    const [isNodal, isHoop] = [this.quantity === "boundary_u", this.quantity === "boundary_hoop"];
-    const isLocal = !isHoop && this.frame === "local";
-    const values = arrayNamed(scene.arrays, this.quantity).part(scene.waveIndex);
-    const xs = arcLengths(nodes, isNodal);
+    const [{ quantity }, part] = [this, chosenPart(this.host.settings)];
+    const [isNodal, isHoop] = [quantity.startsWith("boundary_u"), quantity === "boundary_hoop"];
+    const values = arrayNamed(scene.arrays, quantity).part(scene.waveIndex);
+    const width = values.shape[1] ?? 1;
+    const isLocal =
+      !isHoop && width === 2 && this.host.settings.option("frame", FRAMES) === "local";
     const names = isHoop
       ? ["outer side", "inner side"]
       : isLocal
         ? ["normal", "tangential"]
-        : ["x", "y"];
-    const curves = names.map((name, k) => ({
+        : width === 1
+          ? ["z"]
+          : ["x", "y"];
+    const curves = names.slice(0, width).map((name, k) => ({
       name,
       values: nodes.map((_, i) => {
-        const at = 2 * (first + i);
-        if (!isLocal) return partOf(this.part, values.re(at + k), values.im(at + k));
+        if (!isLocal) return partAt(part, values, width * (first + i) + k);
         const [tx, ty] = tangentOf(nodes, i, isNodal);
-        const [a, b] = k === 0 ? [ty, -tx] : [tx, ty];
-        return partOf(
-          this.part,
-          a * values.re(at) + b * values.re(at + 1),
-          a * values.im(at) + b * values.im(at + 1),
-        );
+        return partAlong(part, values, 2 * (first + i), k === 0 ? [ty, -tx] : [tx, ty]);
       }),
     }));
-    const quantity = QUANTITIES.find(([key]) => key === this.quantity)?.[1] ?? "";
-    const x = { name: "arc length", unit: scene.units.length };
-    const y = {
-      name: `${this.part} of ${quantity}`,
-      unit: unitOfPart(this.part, isNodal ? scene.units.length : scene.units.stress),
-    };
-    const solid = curves.filter((curve) => curve.values.some(Number.isFinite));
-    fill(this.element, lineChart({ x, y, xs, curves: solid, onRead }, this.nextDrawing()));
+    const label = QUANTITIES.find(([key]) => key === quantity)?.[1] ?? "";
+    this.chart.show({
+      x: { name: "arc length", unit: scene.units.length },
+      y: {
+        name: `${part} of ${label}`,
+        unit: unitOfPart(part, isNodal ? scene.units.length : scene.units.stress),
+      },
+      xs: arcLengths(nodes, isNodal),
+      curves: curves.filter((curve) => curve.values.some(Number.isFinite)),
+      onRead,
+    });
   }
 }

@@ -2,7 +2,9 @@
 import type { NdArray } from "../../api/npz";
 import { radians } from "../../job/box";
 import type { Json } from "../../job/json";
-import { asPlane, sourcesOf } from "../../job/waves";
+import { stateOf } from "../../job/materials";
+import { isAntiplane, materialsOf } from "../../job/physics";
+import { asSource, sourcesOf } from "../../job/waves";
 
 export type Quantity = "displacement" | "stress";
 
@@ -26,9 +28,30 @@ const STRESSES: Component[] = [
   },
 ];
 
+const PRESSURE = {
+  key: "pressure",
+  label: "pressure, −(σxx + σyy)/2",
+  symbol: "pressure",
+  rows: [[-0.5, -0.5, 0]],
+};
+
+/** The names along the last axis of a result's array. */
+export function componentNames(quantity: Quantity, job: Json): string[] {
+  if (quantity === "stress") return isAntiplane(job) ? ["σxz", "σyz"] : ["σxx", "σyy", "σxy"];
+  return isAntiplane(job) ? ["uz"] : ["ux", "uy"];
+}
+
 /** The first is the one that shows the incident wave best. */
-export function componentsOf(quantity: Quantity, wave: Json | undefined): Component[] {
-  if (quantity === "stress") return STRESSES;
+export function componentsOf(quantity: Quantity, job: Json, wave: Json | undefined): Component[] {
+  if (isAntiplane(job))
+    return componentNames(quantity, job).map((symbol, k, all) => ({
+      key: symbol.replace("σ", "s"),
+      label: symbol,
+      symbol,
+      rows: [all.map((_, i) => Number(i === k))],
+    }));
+  if (quantity === "stress")
+    return materialsOf(job).map(stateOf).includes("fluid") ? [PRESSURE, ...STRESSES] : STRESSES;
   const x = { key: "ux", label: "along x", symbol: "ux", rows: [[1, 0]] };
   const y = { key: "uy", label: "along y", symbol: "uy", rows: [[0, 1]] };
   const length = {
@@ -37,9 +60,10 @@ export function componentsOf(quantity: Quantity, wave: Json | undefined): Compon
     symbol: "|u|",
     rows: [...x.rows, ...y.rows],
   };
-  const angle = radians(sourcesOf(wave)[0]?.angle ?? 0);
+  const [source] = sourcesOf(wave);
+  const angle = radians((source && "angle" in source ? source.angle : undefined) ?? 90);
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-  const plane = asPlane(wave);
+  const plane = asSource("plane", wave);
   if (!plane) return Math.abs(sin) > Math.abs(cos) ? [y, x, length] : [x, y, length];
   const along = {
     key: "along",
@@ -70,10 +94,4 @@ export function channelsOf(field: NdArray, { rows }: Component): Float64Array[] 
     });
     return [re, im];
   });
-}
-
-export function amplitudeAt(channels: readonly Float64Array[], i: number): number {
-  let sum = 0;
-  for (const channel of channels) sum += (channel[i] ?? NaN) ** 2;
-  return Math.sqrt(sum);
 }

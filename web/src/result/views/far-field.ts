@@ -1,8 +1,7 @@
 // The P and S far fields, as polar plots.
 import { range } from "d3-array";
 import { arrayNamed } from "../../api/npz";
-import type { Json } from "../../job/json";
-import { asPlane } from "../../job/waves";
+import { asSource } from "../../job/waves";
 import { polarChart } from "../../plot/polar";
 import { hint, section, segmented } from "../../ui/controls";
 import { fill, h, type Child } from "../../ui/dom";
@@ -19,11 +18,12 @@ export function farFieldCharts(scene: Scene, decibels: boolean, signal: AbortSig
   const angles = arrayNamed(scene.arrays, "far_angles_deg").reals();
   const unit = scene.units.farField;
   const charts = ["P", "S"].map((name, series) => {
-    const far = arrayNamed(scene.arrays, `far_${name.toLowerCase()}`).part(scene.waveIndex);
+    const far = scene.arrays.get(`far_${name.toLowerCase()}`)?.part(scene.waveIndex);
+    if (!far) return null;
     const values = range(angles.length).map((i) => far.abs(i));
     const describe = (i: number): string =>
       `${number(angles[i] ?? NaN)}°: ${complex(far.re(i), far.im(i))}, amplitude ${measure(far.abs(i), unit)}`;
-    const incidence = asPlane(scene.wave)?.angle;
+    const incidence = asSource("plane", scene.wave)?.angle;
     return polarChart(
       { name, unit, series, angles, values, incidence, decibels, describe },
       signal,
@@ -36,28 +36,25 @@ export class FarFieldView implements View {
   readonly title = "Far field";
   readonly element = h("div", { class: "view" });
   private readonly nextDrawing: () => AbortSignal;
-  private scale: (typeof SCALES)[number][0] = "linear";
+  readonly supply = "far_field";
+  readonly compares = "pictures";
+  readonly extras = ["far_p", "far_s"];
 
   constructor(private readonly host: Host) {
     this.nextDrawing = successive(host.signal);
   }
 
   needs(): string[] {
-    return ["far_angles_deg", "far_p", "far_s"];
-  }
-
-  supply(): Record<string, Json> {
-    return { "/outputs/far_field": { angles_deg: { start: 0, stop: 359, count: 360 } } };
+    return ["far_angles_deg"];
   }
 
   show(scene: Scene): Child {
-    fill(this.element, farFieldCharts(scene, this.scale === "decibels", this.nextDrawing()));
+    const { settings } = this.host;
+    const scale = settings.option("scale", SCALES);
+    fill(this.element, farFieldCharts(scene, scale === "decibels", this.nextDrawing()));
     return section(
       "Show",
-      segmented("Scale", SCALES, this.scale, (scale) => {
-        this.scale = scale;
-        this.host.refresh();
-      }),
+      segmented("Scale", SCALES, scale, (chosen) => settings.set({ scale: chosen })),
       hint("The amplitude of each scattered wave far away, times √r. Each plot has its own scale."),
     );
   }

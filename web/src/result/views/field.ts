@@ -1,17 +1,18 @@
 // The field on its grid: which quantity, which component, moving or still.
 import { arrayNamed } from "../../api/npz";
-import type { Query } from "../../api/routes";
-import { fittedGrid } from "../../job/grid";
-import { at, type Json } from "../../job/json";
-import { labelled, labelledSelect, section, segmented } from "../../ui/controls";
-import { h, type Child } from "../../ui/dom";
-import { editable, parseNumber, titled } from "../../ui/format";
+import { isPulse } from "../../job/physics";
+import { FieldPicture } from "../../plot/field-picture";
+import { colourRange, type GridField } from "../../plot/raster";
+import type { Settings } from "../../settings";
+import { labelled, labelledSelect, quantityInput, section, segmented } from "../../ui/controls";
+import type { Child } from "../../ui/dom";
+import { titled } from "../../ui/format";
 import { fieldKindOf } from "../choice";
 import type { Host, Scene, View } from "../view";
-import { channelsOf, componentsOf, type Quantity } from "./components";
-import { FieldPicture } from "./field-picture";
-import { colourRange } from "./raster";
+import { channelsOf, componentsOf, type Component, type Quantity } from "./components";
+import { PhaseControl } from "./phase";
 
+export const GRID_ARRAYS = ["grid_x", "grid_y", "grid_region"];
 const QUANTITIES = [
   ["displacement", "Displacement"],
   ["stress", "Stress"],
@@ -21,107 +22,118 @@ const MODES = [
   ["magnitude", "Magnitude"],
 ] as const;
 
+export function gridOf({ arrays }: Scene): Omit<GridField, "channels"> {
+  const [xs = [], ys = [], regions = []] = GRID_ARRAYS.map((name) =>
+    arrayNamed(arrays, name).reals(),
+  );
+  return { xs, ys, regions };
+}
+
+export function chosenQuantity(settings: Settings): Quantity {
+  return settings.option("quantity", QUANTITIES);
+}
+
+/** What a picture of a grid shows, by the page's settings, and the controls that set it. */
+export class Colouring {
+  readonly component: Component;
+  readonly unit: string;
+  readonly limit: number | undefined;
+  private readonly components: Component[];
+
+  constructor(
+    private readonly settings: Settings,
+    scene: Scene,
+    private readonly quantity: Quantity,
+    preferred = "",
+  ) {
+    this.components = componentsOf(quantity, scene.job, scene.wave);
+    const key = settings.text("component") ?? preferred;
+    this.component =
+      this.components.find((each) => each.key === key) ?? (this.components[0] as Component);
+    this.unit = quantity === "stress" ? scene.units.stress : scene.units.length;
+    this.limit = Math.max(0, settings.number("limit") ?? 0) || undefined;
+  }
+
+  controls(offersStress: boolean, more?: Child): HTMLElement {
+    const { settings, unit } = this;
+    const options = this.components.map(({ key, label }) => [key, label] as const);
+    const limit = quantityInput(
+      "End of the colour scale",
+      unit,
+      this.limit,
+      (value) => settings.set({ limit: value }),
+      "automatic",
+    );
+    return section(
+      "Show",
+      offersStress &&
+        segmented("Quantity", QUANTITIES, this.quantity, (quantity) =>
+          settings.set({ quantity, component: undefined, limit: undefined }),
+        ),
+      more,
+      labelledSelect("Component", options, this.component.key, (component) =>
+        settings.set({ component }),
+      ),
+      labelled(titled("End of the colour scale", unit), limit),
+    );
+  }
+}
+
 export class FieldView implements View {
   readonly title = "Field";
   readonly hasField = true;
+  readonly supply = "grid";
+  readonly compares = "pictures";
   readonly element: HTMLElement;
   private readonly figure: FieldPicture;
-  private quantity: Quantity = "displacement";
-  private mode: (typeof MODES)[number][0] = "wave";
-  private chosen: string | undefined;
-  private shown = "";
-  private limit: number | undefined;
+  private readonly phase: PhaseControl;
 
   constructor(private readonly host: Host) {
-    this.figure = new FieldPicture(host);
+    this.phase = new PhaseControl((radians) => this.figure.showPhase(radians), host.signal);
+    this.figure = new FieldPicture(host.signal, this.phase.element);
     this.element = this.figure.element;
   }
 
   private get arrayName(): string {
-    return this.quantity === "stress" ? "grid_stress" : "grid_u";
+    return chosenQuantity(this.host.settings) === "stress" ? "grid_stress" : "grid_u";
   }
 
   needs(): string[] {
-    return ["grid_x", "grid_y", "grid_region", this.arrayName];
-  }
-
-  supply(job: Json): Record<string, Json> {
-    return { "/outputs/grid": at(job, "/outputs/grid") ?? fittedGrid(job) };
+    return [...GRID_ARRAYS, this.arrayName];
   }
 
   aim(degrees: number): void {
     this.figure.aim(degrees);
   }
 
-  /** The daemon draws the plain components; for the others, the nearest that it has. */
-  picture(): Query {
-    const fallback = this.quantity === "stress" ? "sxx" : "magnitude";
-    const component = /^(u[xy]|s[xy][xy])$/.test(this.shown) ? this.shown : fallback;
-    return { component, part: this.mode === "wave" && component !== "magnitude" ? "real" : "abs" };
-  }
-
   show(scene: Scene): Child {
-    const components = componentsOf(this.quantity, scene.wave);
-    const preferred = this.chosen ?? (this.mode === "magnitude" ? "magnitude" : "");
-    const component = components.find(({ key }) => key === preferred) ?? components[0];
-    if (!component) return null;
-    const array = (name: string): number[] => arrayNamed(scene.arrays, name).reals();
+    const { settings } = this.host;
+    const mode = settings.option("mode", MODES);
+    const colouring = new Colouring(
+      settings,
+      scene,
+      chosenQuantity(settings),
+      mode === "magnitude" ? mode : "",
+    );
     const channels = channelsOf(
       arrayNamed(scene.arrays, this.arrayName).part(scene.waveIndex),
-      component,
+      colouring.component,
     );
-    const field = {
-      xs: array("grid_x"),
-      ys: array("grid_y"),
-      regions: array("grid_region"),
-      channels,
-    };
-    const unit = this.quantity === "stress" ? scene.units.stress : scene.units.length;
-    const isMoving = this.mode === "wave";
-    const title = `${isMoving ? "" : "amplitude of "}${fieldKindOf(scene.job)} ${component.symbol}`;
-    this.shown = component.key;
+    const canTurn = !isPulse(scene.job) && !settings.flag("other");
+    this.phase.element.hidden = mode !== "wave";
     this.figure.show({
-      scene,
-      field,
-      component,
-      unit,
-      range: colourRange(field, this.limit),
-      title,
-      isMoving,
+      job: scene.job,
+      wave: scene.wave,
+      field: { ...gridOf(scene), channels },
+      unit: colouring.unit,
+      range: colourRange(channels, colouring.limit),
+      title: `${mode === "wave" ? "" : "amplitude of "}${fieldKindOf(scene.job)} ${colouring.component.symbol}`,
+      kind: mode === "wave" ? "phase" : "amplitude",
+      turn: canTurn ? (angle) => settings.set({ angle }) : undefined,
     });
-    return section(
-      "Show",
-      segmented("Quantity", QUANTITIES, this.quantity, (quantity) => {
-        [this.quantity, this.chosen, this.limit] = [quantity, undefined, undefined];
-        this.host.refresh();
-      }),
-      segmented("Picture", MODES, this.mode, (mode) => {
-        this.mode = mode;
-        this.host.refresh();
-      }),
-      labelledSelect(
-        "Component",
-        components.map(({ key, label }) => [key, label] as const),
-        component.key,
-        (key) => {
-          this.chosen = key;
-          this.host.refresh();
-        },
-      ),
-      this.limitField(unit),
+    return colouring.controls(
+      canTurn || this.host.result.holds("grid_stress"),
+      segmented("Picture", MODES, mode, (chosen) => settings.set({ mode: chosen })),
     );
-  }
-
-  private limitField(unit: string): HTMLElement {
-    const input = h("input", {
-      value: this.limit !== undefined && editable(this.limit),
-      placeholder: "automatic",
-    });
-    input.addEventListener("change", () => {
-      const limit = parseNumber(input.value, unit);
-      this.limit = limit > 0 ? limit : undefined;
-      this.host.refresh();
-    });
-    return labelled(titled("End of the colour scale", unit), input);
   }
 }

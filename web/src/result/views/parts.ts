@@ -1,4 +1,6 @@
 // The real number that a curve shows of a complex one.
+import type { NdArray } from "../../api/npz";
+import type { Settings } from "../../settings";
 import { labelledSelect } from "../../ui/controls";
 
 const PARTS = [
@@ -18,6 +20,24 @@ export function unitOfPart(part: Part, unit: string): string {
   return part === "phase" ? "°" : unit;
 }
 
-export function partSelect(current: Part, choose: (part: Part) => void): HTMLElement {
-  return labelledSelect("Part", PARTS, current, choose);
+export function partAt(part: Part, array: NdArray, i: number): number {
+  return partOf(part, array.re(i), array.im(i));
+}
+
+/** Of the vector whose two components start at entry i, along `direction`. */
+export function partAlong(
+  part: Part,
+  array: NdArray,
+  i: number,
+  [a, b]: readonly [number, number],
+): number {
+  return partOf(part, a * array.re(i) + b * array.re(i + 1), a * array.im(i) + b * array.im(i + 1));
+}
+
+export function chosenPart(settings: Settings): Part {
+  return settings.option("part", PARTS);
+}
+
+export function partSelect(settings: Settings): HTMLElement {
+  return labelledSelect("Part", PARTS, chosenPart(settings), (part) => settings.set({ part }));
 }

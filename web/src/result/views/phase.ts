@@ -16,7 +16,7 @@ export class PhaseControl {
     value: 0,
     "aria-label": "Phase",
   });
-  private readonly label = h("span", { class: "phase" });
+  private readonly label = h("span", { class: "phase clock-label" });
   private readonly toggle = button("", () => this.play(!this.isPlaying), { class: "play" });
   readonly element = h(
     "div",
@@ -27,7 +27,7 @@ export class PhaseControl {
   );
 
   constructor(
-    private readonly redraw: () => void,
+    private readonly redraw: (radians: number) => void,
     signal: AbortSignal,
   ) {
     this.slider.addEventListener("input", () => {
@@ -49,10 +49,6 @@ export class PhaseControl {
     this.label.textContent = "ωt = 0°";
   }
 
-  get radians(): number {
-    return radians(this.degrees);
-  }
-
   private play(isPlaying: boolean): void {
     this.isPlaying = isPlaying;
     this.toggle.textContent = isPlaying ? "Pause" : "Play";
@@ -64,6 +60,6 @@ export class PhaseControl {
     this.degrees = degrees;
     this.slider.valueAsNumber = Math.floor(degrees);
     this.label.textContent = `ωt = ${Math.floor(degrees)}°`;
-    this.redraw();
+    this.redraw(radians(degrees));
   }
 }

@@ -1,11 +1,13 @@
 // The values at the probe points, as a table.
 import { range } from "d3-array";
 import { arrayNamed, type NdArray } from "../../api/npz";
-import { hint, table } from "../../ui/controls";
+import { describeRegion } from "../../job/regions";
+import { hint, table, textRow } from "../../ui/controls";
 import { fill, h, type Child } from "../../ui/dom";
 import { complex, count, measure, titled } from "../../ui/format";
 import { fieldKindOf } from "../choice";
 import type { Scene, View } from "../view";
+import { componentNames } from "./components";
 
 const MOST_ROWS = 500;
 const DIGITS = 6;
@@ -22,14 +24,10 @@ function tableOf(scene: Scene, title: string, names: string[], values: NdArray):
         .part(i)
         .reals()
         .map((value) => measure(value, scene.units.length)),
-      regions.re(i) === 0 ? "background" : `body ${regions.re(i) - 1}`,
+      describeRegion(scene.job, regions.re(i)),
       ...names.map((_, k) => complex(values.part(i).re(k), values.part(i).im(k), DIGITS)),
     ];
-    return h(
-      "tr",
-      {},
-      cells.map((text) => h("td", {}, text)),
-    );
+    return textRow(cells);
   });
   return [h("h2", {}, title), table(title, ["Point", "x", "y", "In", ...names], rows)];
 }
@@ -37,6 +35,7 @@ function tableOf(scene: Scene, title: string, names: string[], values: NdArray):
 export class PointsView implements View {
   readonly title = "Points";
   readonly hasField = true;
+  readonly compares = "pictures";
   readonly extras = ["points_stress"];
   readonly element = h("div", { class: "view tables" });
 
@@ -50,9 +49,19 @@ export class PointsView implements View {
     const stress = scene.arrays.get("points_stress")?.part(scene.waveIndex);
     fill(
       this.element,
-      tableOf(scene, titled(`${kind} displacement`, scene.units.length), ["ux", "uy"], u),
+      tableOf(
+        scene,
+        titled(`${kind} displacement`, scene.units.length),
+        componentNames("displacement", scene.job),
+        u,
+      ),
       stress &&
-        tableOf(scene, titled(`${kind} stress`, scene.units.stress), ["σxx", "σyy", "σxy"], stress),
+        tableOf(
+          scene,
+          titled(`${kind} stress`, scene.units.stress),
+          componentNames("stress", scene.job),
+          stress,
+        ),
       u.length > MOST_ROWS &&
         hint(`The first ${MOST_ROWS} of ${count(u.length)} points. The CSV has them all.`),
     );

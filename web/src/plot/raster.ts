@@ -4,11 +4,13 @@
 // a stress that jumps at an outline does so sharply in the picture too.
 import { bisectRight, range } from "d3-array";
 import { scaleLinear } from "d3-scale";
-import type { Body } from "../../job/bodies";
-import { around, sizeOf, type Box } from "../../job/box";
-import { LEVELS, type ColourMap, type ColourRange } from "../../plot/colours";
-import { ARROWS } from "../../ui/drag";
-import { amplitudeAt } from "./components";
+import { bodiesOf } from "../job/bodies";
+import { around, sizeOf, type Box } from "../job/box";
+import { at, type Json } from "../job/json";
+import { layersOf } from "../job/layers";
+import { regionStates } from "../job/regions";
+import { ARROWS } from "../ui/drag";
+import { LEVELS, type ColourMap, type ColourRange } from "./colours";
 
 export interface GridField {
   xs: readonly number[];
@@ -18,11 +20,17 @@ export interface GridField {
   channels: readonly Float64Array[];
 }
 
+export function amplitudeAt(channels: readonly Float64Array[], i: number): number {
+  let sum = 0;
+  for (const channel of channels) sum += (channel[i] ?? NaN) ** 2;
+  return Math.sqrt(sum);
+}
+
 export type Cell = [column: number, row: number];
 
 /** Where an arrow key takes a cursor on the grid. The first press puts it in the middle. */
 export function steppedCell(
-  { xs, ys }: GridField,
+  { xs, ys }: Pick<GridField, "xs" | "ys">,
   cell: Cell | undefined,
   event: KeyboardEvent,
 ): Cell {
@@ -35,15 +43,20 @@ export function steppedCell(
 }
 
 const LONGEST_SIDE = 640;
-const VOID = -1;
+const VOID = 2 ** 31 - 1;
 /** A lone peak, at a force or a corner, would otherwise leave the rest of the picture blank. */
 const BULK_FRACTION = 0.995;
 const PEAK_RATIO = 1.25;
 const RANGE_SAMPLES = 20000;
 
-export function colourRange(field: GridField, fixed: number | undefined): ColourRange {
-  const amplitudes = range(field.regions.length)
-    .map((i) => amplitudeAt(field.channels, i))
+/** `ifBlank` is the limit for values that are all 0. */
+export function colourRange(
+  channels: readonly Float64Array[],
+  fixed?: number,
+  ifBlank = 1,
+): ColourRange {
+  const amplitudes = range(channels[0]?.length ?? 0)
+    .map((i) => amplitudeAt(channels, i))
     .filter(Number.isFinite);
   const peak = amplitudes.reduce((a, b) => Math.max(a, b), 0);
   const every = Math.ceil(amplitudes.length / RANGE_SAMPLES);
@@ -53,7 +66,7 @@ export function colourRange(field: GridField, fixed: number | undefined): Colour
   const limit =
     fixed ??
     scaleLinear()
-      .domain([0, top || 1])
+      .domain([0, top || ifBlank])
       .nice()
       .domain()[1] ??
     1;
@@ -68,7 +81,7 @@ interface Neighbours {
 }
 
 /** The grid lines on either side of each of `count` pixels. The lines may come in any order. */
-function neighboursAlong(
+export function neighboursAlong(
   lines: readonly number[],
   from: number,
   to: number,
@@ -90,16 +103,13 @@ function neighboursAlong(
 }
 
 /** The region of each pixel, by filling each outline between its crossings of each row. */
-function regionsOfPixels(
-  bodies: readonly Body[],
-  box: Box,
-  width: number,
-  height: number,
-): Int32Array {
+function regionsOfPixels(job: Json, box: Box, width: number, height: number): Int32Array {
   const regions = new Int32Array(width * height);
   const toColumn = (x: number): number => ((x - box.x0) / (box.x1 - box.x0)) * width - 0.5;
   const toRow = (y: number): number => ((box.y1 - y) / (box.y1 - box.y0)) * height - 0.5;
-  for (const { outline, index } of bodies) {
+  for (const { top, index } of layersOf(job).slice(1))
+    regions.fill(-index, Math.max(0, Math.ceil(toRow(top))) * width);
+  for (const { outline, index } of bodiesOf(job)) {
     const crossings = new Map<number, number[]>();
     outline.forEach((a, i) => {
       const b = around(outline, i + 1);
@@ -123,31 +133,27 @@ function regionsOfPixels(
   return regions;
 }
 
-/** For each pixel, four grid points and their weights, which are NaN where there is only void. */
+/** For each pixel, four grid points and their weights, which are NaN in a void. */
 interface Stencil {
   points: Int32Array;
   weights: Float32Array;
 }
 
-function stencilOf(
-  field: GridField,
-  bodies: readonly Body[],
-  box: Box,
-  width: number,
-  height: number,
-): Stencil {
+function stencilOf(field: GridField, job: Json, box: Box, width: number, height: number): Stencil {
   const [points, weights] = [
     new Int32Array(4 * width * height),
     new Float32Array(4 * width * height),
   ];
   const columns = neighboursAlong(field.xs, box.x0, box.x1, width);
-  const pixelRegions = regionsOfPixels(bodies, box, width, height);
-  const voids = new Set(bodies.filter((body) => body.isVoid).map((body) => body.index + 1));
-  const regions = Int32Array.from(field.regions, (region) => (voids.has(region) ? VOID : region));
+  const pixelRegions = regionsOfPixels(job, box, width, height);
+  const states = regionStates(job);
+  const regions = Int32Array.from(field.regions, (region) =>
+    states.get(region) === "void" ? VOID : region,
+  );
   let pixel = 0;
   for (const row of neighboursAlong(field.ys, box.y1, box.y0, height))
     for (const column of columns) {
-      let total = 0;
+      let total = states.get(pixelRegions[pixel] ?? 0) === "void" ? NaN : 0;
       for (let k = 0; k < 4; k++) {
         const point =
           (k & 2 ? row.high : row.low) * field.xs.length + (k & 1 ? column.high : column.low);
@@ -166,13 +172,13 @@ function stencilOf(
 }
 
 // A new angle changes the values but not the stencil, which is most of the work.
-let last: { key: string; bodies: readonly Body[]; stencil: Stencil } | undefined;
+let last: { key: string; model: Json | undefined; stencil: Stencil } | undefined;
 
 function stencilFor(...given: Parameters<typeof stencilOf>): Stencil {
-  const [field, bodies, ...rest] = given;
-  const key = JSON.stringify([field.xs, field.ys, rest]);
-  if (last?.key !== key || last.bodies !== bodies)
-    last = { key, bodies, stencil: stencilOf(...given) };
+  const [field, job, ...rest] = given;
+  const [key, model] = [JSON.stringify([field.xs, field.ys, rest]), at(job, "/model")];
+  if (last?.key !== key || last.model !== model)
+    last = { key, model, stencil: stencilOf(...given) };
   return last.stencil;
 }
 
@@ -193,24 +199,30 @@ function interpolated(
 }
 
 export class Raster {
-  private readonly channels: Float32Array[];
+  private channels: Float32Array[] = [];
+  private readonly stencil: Stencil;
   private readonly image: ImageData;
 
   /** Shows `box` of the model in `frame` of the page. Values are kept as fractions of `limit`. */
   constructor(
     field: GridField,
-    bodies: readonly Body[],
+    job: Json,
     box: Box,
     private readonly frame: Box,
-    limit: number,
+    private readonly limit: number,
   ) {
     const density = Math.min(devicePixelRatio, LONGEST_SIDE / sizeOf(frame));
     this.image = new ImageData(
       Math.ceil(density * (frame.x1 - frame.x0)),
       Math.ceil(density * (frame.y1 - frame.y0)),
     );
-    const stencil = stencilFor(field, bodies, box, this.image.width, this.image.height);
-    this.channels = field.channels.map((channel) => interpolated(channel, stencil, limit));
+    this.stencil = stencilFor(field, job, box, this.image.width, this.image.height);
+    this.load(field.channels);
+  }
+
+  /** Other values on the same grid. */
+  load(channels: readonly Float64Array[]): void {
+    this.channels = channels.map((channel) => interpolated(channel, this.stencil, this.limit));
   }
 
   /** The field at one phase of exp(-i phase), in radians, or with no phase its amplitude. */
@@ -226,19 +238,32 @@ export class Raster {
       const now = a * cos + b * sin;
       const square =
         phase === undefined ? a * a + b * b + c * c + d * d : now * now + (c * cos + d * sin) ** 2;
-      const fraction = map.isSigned ? (now + 1) / 2 : Math.sqrt(square);
-      const level = Math.min(LEVELS - 1, Math.max(0, fraction * LEVELS)) | 0;
-      pixels[i] = Number.isNaN(fraction) ? 0 : (map.pixels[level] ?? 0);
+      pixels[i] = pixelFor(map, map.isSigned ? now : Math.sqrt(square));
     }
-    const { x0, x1, y0, y1 } = this.frame;
-    Object.assign(canvas.style, {
-      left: `${x0}px`,
-      top: `${y0}px`,
-      width: `${x1 - x0}px`,
-      height: `${y1 - y0}px`,
-    });
-    if (canvas.width !== this.image.width) canvas.width = this.image.width;
-    if (canvas.height !== this.image.height) canvas.height = this.image.height;
-    canvas.getContext("2d")?.putImageData(this.image, 0, 0);
+    showImage(canvas, this.image, this.frame);
   }
+}
+
+/** The colour of a value that is given as a fraction of the scale's end. NaN is transparent. */
+export function pixelFor(map: ColourMap, value: number): number {
+  const fraction = map.isSigned ? (value + 1) / 2 : value;
+  return Number.isNaN(fraction)
+    ? 0
+    : (map.pixels[Math.min(LEVELS - 1, Math.max(0, fraction * LEVELS)) | 0] ?? 0);
+}
+
+export function showImage(
+  canvas: HTMLCanvasElement,
+  image: ImageData,
+  { x0, x1, y0, y1 }: Box,
+): void {
+  Object.assign(canvas.style, {
+    left: `${x0}px`,
+    top: `${y0}px`,
+    width: `${x1 - x0}px`,
+    height: `${y1 - y0}px`,
+  });
+  if (canvas.width !== image.width) canvas.width = image.width;
+  if (canvas.height !== image.height) canvas.height = image.height;
+  canvas.getContext("2d")?.putImageData(image, 0, 0);
 }

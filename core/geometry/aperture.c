@@ -3,6 +3,7 @@
  * run from right to left, so the elements' numbers fall along the track. */
 #include "geometry/aperture.h"
 #include "geometry/graph_index.h"
+#include "geometry/meeting.h"
 #include "geometry/shape.h"
 
 #include <stdarg.h>

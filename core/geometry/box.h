@@ -2,7 +2,8 @@
 #ifndef ES_BOX_H
 #define ES_BOX_H
 
-#include "geometry/piece.h"
+#include "base/base.h"
+#include "geometry/vec.h"
 
 typedef struct {
     es_vec low, high;

@@ -11,6 +11,7 @@
 #define ES_DRAWING_H
 
 #include "geometry/graph_index.h"
+#include "geometry/list.h"
 
 typedef struct {
     size_t first, count; /* its half-edges, in es_drawing.steps */
@@ -87,6 +88,26 @@ typedef struct {
     int32_t edge, vertex;
     double t;
 } es_split;
+
+/* What one pass has found. */
+typedef struct {
+    size_t merge_count;
+    ES_LIST(es_split) splits;
+    /* For the message, if the passes never end. */
+    int32_t latest_curve;
+    es_vec latest_point;
+} es_repairs;
+
+static inline void es_repairs_note(es_repairs *repairs, const es_drawing *drawing, int32_t vertex) {
+    repairs->latest_curve = drawing->notes[vertex].owner;
+    repairs->latest_point = drawing->graph->vertices[vertex].point;
+}
+
+/* Sets `may_snap`, while each edge still has one curve. */
+void es_drawing_find_snapping_vertices(es_drawing *drawing);
+
+/* Merges vertices or, if none merge, lists the splits at them. es_drawing_split must follow. */
+es_status es_drawing_mend_vertices(es_drawing *drawing, double snap, es_repairs *repairs);
 
 /* Splits edges at vertices, refits those whose vertices have moved, and drops those whose vertices
  * have merged. Sorts `splits`. */

@@ -38,13 +38,13 @@ static es_status build_curves(es_geometry *geometry, const es_body *bodies, bool
 /* Gives each edge its pieces, and each curve the region around it. */
 static void match_edges(es_geometry *geometry) {
     const es_graph *graph = &geometry->core->graph;
-    const es_curve *previous = NULL;
+    int32_t previous = 0;
     long double arc = 0;
     for (size_t e = 0; e < graph->edge_count; e++) {
         const es_edge *edge = &graph->edges[e];
         es_curve *curve = &geometry->curves[edge->regions[ES_LEFT] - 1];
-        arc = curve == previous ? arc : 0;
-        previous = curve;
+        arc = edge->regions[ES_LEFT] == previous ? arc : 0;
+        previous = edge->regions[ES_LEFT];
         curve->outer = edge->regions[ES_RIGHT];
         curve->depth = UNKNOWN_DEPTH;
         /* Curved lengths agree only to the accuracy of their quadrature. */

@@ -8,6 +8,7 @@
 
 #include "base/run.h"
 #include "geometry/box.h"
+#include "geometry/piece.h"
 
 /* The far side of an edge that closes a plate's end. */
 enum { ES_BEYOND_END = -1 };

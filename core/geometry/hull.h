@@ -3,6 +3,7 @@
 #define ES_HULL_H
 
 #include "geometry/box.h"
+#include "geometry/piece.h"
 
 /* The piece runs from the first point to the last within the hull of all four, and stays within
  * `sag` of its chord. */
@@ -80,18 +81,5 @@ es_piece es_piece_reversed(const es_piece *piece);
 
 /* The piece shifted, turned and scaled to run between two points. */
 es_piece es_piece_fitted(const es_piece *piece, es_vec start, es_vec end);
-
-/* Where a search for a contact between two pieces stands. */
-typedef struct {
-    const es_piece *pieces[2];
-    double tolerance;
-    /* For each end of the first piece, the end of the second that is the same vertex, or -1. */
-    int shared[2];
-    double t[2]; /* of the contact found */
-} es_meeting;
-
-/* Whether they cross or touch anywhere but at the ends that they share. No other end may lie on the
- * other piece. */
-bool es_pieces_meet(es_meeting *meeting);
 
 #endif

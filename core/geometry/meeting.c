@@ -1,4 +1,5 @@
 /* Two pieces are halved until their hulls are clearly apart, or are flat and touch. */
+#include "geometry/meeting.h"
 #include "geometry/hull.h"
 
 typedef struct {
@@ -111,6 +112,35 @@ static bool parts_meet(es_meeting *meeting, const part *a, const part *b) {
     return false;
 }
 
+/* Pieces that touch are within the tolerance over a length of its square root. Newton's method
+ * finds the place where they are parallel, so that other curves through it meet them there. */
+static void polish_tangency(es_meeting *meeting) {
+    const es_piece *const *pieces = meeting->pieces;
+    double t = meeting->t[0];
+    es_nearest near = {meeting->t[1], 0};
+    for (int i = 0; i < 3; i++) {
+        es_vec u = es_piece_velocity(pieces[0], t);
+        es_vec v = es_piece_velocity(pieces[1], near.t);
+        double along = es_vec_dot(u, v);
+        double bend = copysign(1, along) * es_piece_curvature(pieces[1], near.t) -
+                      es_piece_curvature(pieces[0], t);
+        t -= es_vec_cross(u, v) / along / (bend * es_vec_length(u));
+        if (!(t > 0 && t < 1)) {
+            return;
+        }
+        near = es_piece_nearest(pieces[1], es_piece_point(pieces[0], t), meeting->tolerance);
+        if (!isfinite(near.distance)) {
+            return;
+        }
+    }
+    es_meeting found = *meeting;
+    found.t[0] = t;
+    found.t[1] = near.t;
+    if (near.t > 0 && near.t < 1 && !trails_shared_end(&found)) {
+        *meeting = found;
+    }
+}
+
 /* Newton's method takes a clean crossing from the tolerance down to rounding. */
 static void polish(es_meeting *meeting) {
     const es_piece *const *pieces = meeting->pieces;
@@ -121,6 +151,7 @@ static void polish(es_meeting *meeting) {
         es_vec v = es_piece_velocity(pieces[1], t[1]);
         double cross = es_vec_cross(u, v);
         if (!(fabs(cross) > 1e-3 * es_vec_length(u) * es_vec_length(v))) {
+            polish_tangency(meeting);
             return;
         }
         t[0] = es_clamp(t[0] + es_vec_cross(miss, v) / cross, 0, 1);

@@ -1,4 +1,4 @@
-core_sources += files('aperture.c', 'box.c', 'curve.c', 'draw.c', 'drawing.c', 'edge_tree.c',
-  'faces.c', 'fill.c', 'geometry.c', 'graph.c', 'graph_index.c', 'hull.c', 'inspect.c', 'join.c',
-  'layout.c', 'locate.c', 'meeting.c', 'mesh.c', 'piece.c', 'redraw.c', 'shape.c', 'sizes.c',
-  'spline.c', 'trace.c')
+core_sources += files('aperture.c', 'box.c', 'build.c', 'curve.c', 'draw.c', 'drawing.c',
+  'edge_tree.c', 'faces.c', 'fill.c', 'geometry.c', 'graph_index.c', 'hull.c', 'inspect.c',
+  'join.c', 'layout.c', 'locate.c', 'meeting.c', 'mesh.c', 'piece.c', 'redraw.c', 'shape.c',
+  'sizes.c', 'snap.c', 'spline.c', 'trace.c')

@@ -4,6 +4,7 @@
 
 #include "geometry/box.h"
 #include "geometry/list.h"
+#include "geometry/piece.h"
 
 /* Sizes and coordinates beyond this, or sizes below its inverse, would overflow when squared. */
 #define ES_LARGEST_LENGTH 1e100

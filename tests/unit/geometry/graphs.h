@@ -85,6 +85,8 @@ static inline void check_routes(const es_graph *graph) {
         size_t count = graph->routes[r].count;
         assert_true(count > 0);
         for (size_t i = 0; i < count; i++) {
+            assert_true(r < graph->body_count + graph->crack_count ||
+                        (spans[i].piece.kind == ES_PIECE_LINE && spans[i].piece.a.y == 0));
             double slack = 2 * graph->rounding + 1e-14 * es_vec_length(spans[i].piece.start);
             if (i + 1 < count || r < graph->body_count) {
                 assert_below(

@@ -159,7 +159,7 @@ static void blocks_on_a_grid_fill_their_cells(void **state) {
                           .crack_count = (size_t)pick(&seed, 3),
                           .cracks = all.cracks,
                           .snap = 100 * noise * move.scale};
-        uint64_t shown[MOST];
+        uint64_t shown[MOST] = {0};
         bool is_plain = paint(&all, shown);
         es_graph graph;
         es_error error;
@@ -284,6 +284,106 @@ static void shapes_that_cut_are_painted_in_order(void **state) {
     assert_below(cusps, ROUNDS / 100.0);
 }
 
+typedef struct {
+    es_body bodies[MOST];
+    es_crack cracks[2];
+    double paths[2][2][2], bulges[2];
+    es_model model;
+} lattice_drawing;
+
+/* Whole numbers make circles pass through corners and each other's crossings, and touch. */
+static void draw_on_lattice(lattice_drawing *made, uint64_t seed, motion move, double snap) {
+    for (size_t i = 0; i < MOST; i++) {
+        int numbers[5];
+        for (size_t k = 0; k < COUNT(numbers); k++) {
+            numbers[k] = pick(&seed, 5);
+        }
+        double at[2];
+        place(move, numbers[0], numbers[1], at);
+        double a = move.scale * (1 + numbers[2]);
+        double b = move.scale * (1 + numbers[3]);
+        made->bodies[i] = cutter(numbers[4] < 2    ? circle(at[0], at[1], a)
+                                 : numbers[4] == 2 ? ellipse(at[0], at[1], a, b, move.angle_deg)
+                                                   : rectangle(at[0], at[1], a, b, move.angle_deg));
+    }
+    for (size_t i = 0; i < 2; i++) {
+        int x = pick(&seed, 5);
+        int y = pick(&seed, 5);
+        place(move, x, y, made->paths[i][0]);
+        x += 1 + pick(&seed, 4);
+        place(move, x, pick(&seed, 5), made->paths[i][1]);
+        made->bulges[i] = pick(&seed, 3) - 1;
+        made->cracks[i] = polyline(2, made->paths[i], &made->bulges[i]);
+    }
+    made->model =
+        (es_model){.bodies = made->bodies, .cracks = made->cracks, .snap = snap * move.scale};
+    made->model.body_count = 2 + (size_t)pick(&seed, 4);
+    made->model.crack_count = (size_t)pick(&seed, 3);
+}
+
+/* Junctions, tips and faces as one number, or -1 for a cusp. */
+static long signature_of(const es_model *model, uint64_t *seed) {
+    es_graph graph;
+    es_error error;
+    if (es_graph_init(&graph, model, &OPEN_ENDS, NULL, NULL, &error) != ES_OK) {
+        assert_mentions(error.message, "cusp");
+        return -1;
+    }
+    check_graph(&graph);
+    long signature = (long)(graph.edge_count + graph.component_count - graph.vertex_count);
+    for (size_t v = 0; v < graph.vertex_count; v++) {
+        signature += 1000 * (graph.vertices[v].degree != 2);
+    }
+    for (int i = 0; i < 10; i++) {
+        double x = uniform(seed, -1, 1);
+        compare_point(&graph, model, (es_vec){x, uniform(seed, -1, 1)});
+    }
+    es_graph_free(&graph);
+    return signature;
+}
+
+static void coincidences_survive_any_motion(void **state) {
+    (void)state;
+    int accepted = 0;
+    for (uint64_t round = 0; round < ROUNDS; round++) {
+        uint64_t seed = round * 0x9e3779b97f4a7c15U + 4;
+        lattice_drawing still;
+        lattice_drawing moved;
+        draw_on_lattice(&still, seed, (motion){.scale = 1}, 0);
+        uint64_t other = ~seed;
+        draw_on_lattice(&moved, seed, random_motion(&other, true), 0);
+        long signature = signature_of(&still.model, &other);
+        assert_int_equal(signature_of(&moved.model, &other), signature);
+        accepted += signature >= 0;
+    }
+    assert_true(accepted > ROUNDS / 4);
+}
+
+static void a_coarse_snap_gives_a_sound_graph_or_none(void **state) {
+    (void)state;
+    int accepted = 0;
+    for (uint64_t round = 0; round < ROUNDS; round++) {
+        uint64_t seed = round * 0x9e3779b97f4a7c15U + 5;
+        motion move = random_motion(&seed, true);
+        double snap = pow(10, uniform(&seed, -3, 0.5));
+        lattice_drawing made;
+        draw_on_lattice(&made, seed, move, snap);
+        es_layer layers[2] = {{.top = 0}, {.top = move.shift[1] + move.scale}};
+        made.model.layers = layers;
+        made.model.layer_count = round % 3;
+        es_graph graph;
+        es_error error;
+        es_status status = es_graph_init(&graph, &made.model, &OPEN_ENDS, NULL, NULL, &error);
+        assert_true(status == ES_OK || (status == ES_INVALID && error.path[0] == '/'));
+        if (status == ES_OK) {
+            check_graph(&graph);
+            accepted++;
+        }
+        es_graph_free(&graph);
+    }
+    assert_true(accepted > ROUNDS / 4);
+}
+
 /* Two layers traced apart along one wavy line, with points closer together than `snap`, or not. */
 static void traced_outlines_snap_together(void **state) {
     (void)state;
@@ -388,6 +488,8 @@ int main(void) {
         cmocka_unit_test(shapes_that_cut_are_painted_in_order),
         cmocka_unit_test(traced_outlines_snap_together),
         cmocka_unit_test(grains_fill_their_block),
+        cmocka_unit_test(coincidences_survive_any_motion),
+        cmocka_unit_test(a_coarse_snap_gives_a_sound_graph_or_none),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -104,7 +104,7 @@ static inline void es_repairs_note(es_repairs *repairs, const es_drawing *drawin
 }
 
 /* Sets `may_snap`, while each edge still has one curve. */
-void es_drawing_find_snapping_vertices(es_drawing *drawing);
+es_status es_drawing_find_snapping_vertices(es_drawing *drawing);
 
 /* Merges vertices or, if none merge, lists the splits at them. es_drawing_split must follow. */
 es_status es_drawing_mend_vertices(es_drawing *drawing, double snap, es_repairs *repairs);

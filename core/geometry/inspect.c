@@ -1,5 +1,6 @@
 /* Finds cusps, which cannot be solved, and slivers, which were probably not meant. */
 #include "geometry/drawing.h"
+#include "geometry/meeting.h"
 
 #include <stdlib.h>
 
@@ -21,6 +22,7 @@ typedef struct {
     int32_t *last_step, *earlier, *curves;
     int32_t vertex, edge; /* of the sliver being sought */
     double reach, width;
+    bool has_neck;
 } inspector;
 
 static void list_curves(inspector *state) {
@@ -81,6 +83,8 @@ static bool part_company(const inspector *state, const es_vertex *vertex, int32_
     return false;
 }
 
+#define SHARING_REMEDY "if they should share an edge, set or raise model.snap"
+
 static es_status refuse_cusp(const es_drawing *drawing, int32_t first, int32_t second,
                              es_vec point) {
     int32_t early = first < second ? first : second;
@@ -92,12 +96,12 @@ static es_status refuse_cusp(const es_drawing *drawing, int32_t first, int32_t s
         return es_fail(drawing->error, ES_INVALID, name.pointer,
                        "the outlines of bodies %d and %d touch or cross near %s, in a cusp; leave "
                        "a gap between them, or put one wholly inside the other, or overlap them "
-                       "and set \"cuts\" on body %d",
+                       "and set \"cuts\" on body %d; " SHARING_REMEDY,
                        early - bodies, late - bodies, place.text, late - bodies);
     }
     return es_fail(drawing->error, ES_INVALID, name.pointer,
                    "%s and %s touch near %s, in a cusp; leave a gap between them, or let them "
-                   "meet at an angle",
+                   "meet at an angle; " SHARING_REMEDY,
                    es_drawing_name(drawing, early).noun, name.noun, place.text);
 }
 
@@ -214,6 +218,41 @@ static void warn_of_sliver(inspector *state) {
     }
 }
 
+static void try_neck(void *user, int32_t index) {
+    inspector *state = user;
+    const es_drawing *drawing = state->drawing;
+    const es_edge *a = &state->graph->edges[state->edge];
+    const es_edge *b = &state->graph->edges[index];
+    es_meeting meeting = {{&a->piece, &b->piece}, drawing->snap, .shared = {-1, -1}};
+    if (state->has_neck || !state->kept[index] || a->component == b->component ||
+        !es_pieces_meet(&meeting)) {
+        return;
+    }
+    es_vec point = es_piece_point(&a->piece, meeting.t[0]);
+    state->has_neck = true;
+    es_warn(
+        drawing->warnings,
+        "%s and %s leave a sliver near %s that model.snap cannot close, since they would make a "
+        "cusp; it is solved as drawn",
+        es_drawing_name(drawing, drawing->owners[state->edge]).noun,
+        es_drawing_name(drawing, drawing->owners[index]).noun,
+        es_drawing_describe(drawing, point).text);
+}
+
+/* Smooth curves may come within `snap` of each other where neither has a vertex. */
+static void warn_of_neck(inspector *state) {
+    const es_edge_tree *tree = &state->graph->index->tree;
+    for (size_t place = 0; place < tree->count && !state->has_neck &&
+                           (place % 256 || es_run_advance(state->drawing->run, 0));
+         place++) {
+        state->edge = tree->order[place];
+        if (state->kept[state->edge]) {
+            es_edge_tree_near_edge(tree, state->graph->edges, place, state->drawing->snap, try_neck,
+                                   state);
+        }
+    }
+}
+
 es_status es_drawing_inspect(const es_drawing *drawing, const bool *kept) {
     const es_graph *graph = drawing->graph;
     if (drawing->curve_count < 2) {
@@ -234,6 +273,9 @@ es_status es_drawing_inspect(const es_drawing *drawing, const bool *kept) {
     }
     if (status == ES_OK && drawing->warnings) {
         warn_of_sliver(&state);
+        if (state.edge < 0 && drawing->snap > 0 && graph->component_count > 1) {
+            warn_of_neck(&state);
+        }
         status = es_run_status(drawing->run);
     }
     free(lists);

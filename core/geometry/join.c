@@ -15,7 +15,7 @@
 
 /* Snapping could go on undoing its own repairs, so it stops first. */
 enum { SNAPPING_PASSES = 16, MAX_PASSES = 48 };
-enum { POLL_INTERVAL = 16, MAX_CROSSINGS = 2000000 };
+enum { SAMPLE_COUNT = 32, POLL_INTERVAL = 16, MAX_CROSSINGS = 2000000 };
 
 typedef struct {
     es_drawing *drawing;
@@ -121,6 +121,18 @@ static es_status mend_crossings(joiner *state) {
     return state->repairs.splits.count > 0 ? add_crossings(state) : ES_OK;
 }
 
+/* No search is fast in a scribble, so a few edges are tried for sure refusals before any other. */
+static es_status sample_crossings(joiner *state) {
+    const es_edge_tree *tree = &state->graph->index->tree;
+    for (size_t place = 0; place < tree->count && state->refusal == ES_OK;
+         place += es_max_size(tree->count / SAMPLE_COUNT, SAMPLE_COUNT)) {
+        state->subject = tree->order[place];
+        es_edge_tree_near_edge(tree, state->graph->edges, place, 0, visit_from_edge, state);
+    }
+    state->repairs.splits.count = 0;
+    return state->refusal;
+}
+
 static es_status run_pass(joiner *state, int pass, bool *is_clean) {
     es_drawing *drawing = state->drawing;
     es_graph *graph = state->graph;
@@ -129,8 +141,11 @@ static es_status run_pass(joiner *state, int pass, bool *is_clean) {
     repairs->merge_count = repairs->splits.count = 0;
     es_status status =
         es_edge_tree_build(&graph->index->tree, graph->edges, graph->edge_count, drawing->run);
+    if (status == ES_OK && pass == 0 && !drawing->contact) {
+        status = sample_crossings(state);
+    }
     if (status == ES_OK && pass == 0 && snap > 0) {
-        es_drawing_find_snapping_vertices(drawing);
+        status = es_drawing_find_snapping_vertices(drawing);
     }
     /* Where contacts are only refused, the search between edges finds them all. */
     if (status == ES_OK && !drawing->contact) {

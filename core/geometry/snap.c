@@ -7,19 +7,17 @@
 /* The sine of the widest wedge between two edges that snapping closes. */
 #define THIN_WEDGE 0.3
 
-enum { POLL_INTERVAL = 256 };
+enum { POLL_INTERVAL = 64 };
 
 typedef struct {
     es_drawing *drawing;
     es_graph *graph;
     double snap;
     es_repairs *repairs;
-    int32_t *merged_into; /* by vertex: itself if it stays, or -1 before its turn */
+    int32_t *merged_into; /* by vertex: itself if it stays, or -1 if that is still open */
 
     int32_t subject; /* the vertex whose surroundings are being searched */
     double reach;
-    int32_t partner; /* the nearest vertex that it may merge into */
-    double partner_distance;
     int32_t nearest_edge; /* of those that it may split */
     double edge_distance;
     ES_LIST(es_split) blunt_splits;
@@ -30,40 +28,57 @@ static double distance_between(const es_graph *graph, int32_t first, int32_t sec
     return es_vec_length(es_vec_sub(graph->vertices[first].point, graph->vertices[second].point));
 }
 
+static bool are_own(const void *user, es_rank_range owners) {
+    const snapper *state = user;
+    return owners.least == owners.most &&
+           owners.least == state->drawing->notes[state->subject].owner;
+}
+
 static double note_other_curve(void *user, int32_t edge) {
     snapper *state = user;
     es_vertex_note *note = &state->drawing->notes[state->subject];
     es_vec point = state->graph->vertices[state->subject].point;
     note->may_snap =
-        state->drawing->owners[edge] != note->owner &&
         isfinite(es_piece_nearest(&state->graph->edges[edge].piece, point, state->snap).distance);
     return note->may_snap ? -INFINITY : state->snap;
 }
 
-void es_drawing_find_snapping_vertices(es_drawing *drawing) {
-    snapper state = {drawing, drawing->graph, .snap = drawing->snap};
-    for (size_t v = 0; v < state.graph->vertex_count; v++) {
-        if (v % POLL_INTERVAL == 0 && !es_run_advance(drawing->run, 0)) {
-            return;
-        }
-        state.subject = (int32_t)v;
-        es_graph_visit_near(state.graph, state.graph->vertices[v].point, state.snap,
-                            note_other_curve, &state);
+es_status es_drawing_find_snapping_vertices(es_drawing *drawing) {
+    const es_edge_tree *tree = &drawing->graph->index->tree;
+    es_rank_range *ranges = es_alloc(tree->node_count, sizeof *ranges);
+    if (!ranges) {
+        return ES_NO_MEMORY;
     }
+    es_edge_tree_rank(tree, drawing->owners, ranges);
+    snapper state = {drawing, drawing->graph, .snap = drawing->snap};
+    es_edge_filter others = {drawing->owners, ranges, are_own, &state};
+    for (size_t v = 0;
+         v < state.graph->vertex_count && (v % POLL_INTERVAL || es_run_advance(drawing->run, 0));
+         v++) {
+        state.subject = (int32_t)v;
+        es_edge_tree_near_point(tree, state.graph->vertices[v].point, state.snap, &others,
+                                note_other_curve, &state);
+    }
+    free(ranges);
+    return es_run_status(drawing->run);
 }
 
-static void consider_merging(snapper *state, int32_t other) {
+/* A vertex goes to the nearest that stays, so that all copies of a junction go the same way. But
+ * one on an interface must keep that level. */
+static void consider_taking(snapper *state, int32_t other) {
     const es_vertex_note *own = &state->drawing->notes[state->subject];
     const es_vertex_note *note = &state->drawing->notes[other];
-    if (state->merged_into[other] != other) {
+    int32_t taker = state->merged_into[other];
+    if (taker == other || taker == state->subject ||
+        (note->owner < es_drawing_first_body(state->drawing) && note->owner != own->owner)) {
         return;
     }
     double distance = distance_between(state->graph, state->subject, other);
-    if (distance < state->partner_distance &&
-        distance <= es_greater(es_drawing_tolerance(state->drawing, own->owner, note->owner),
-                               own->may_snap && note->may_snap ? state->snap : 0)) {
-        state->partner = other;
-        state->partner_distance = distance;
+    if (distance <= es_greater(es_drawing_tolerance(state->drawing, own->owner, note->owner),
+                               own->may_snap && note->may_snap ? state->snap : 0) &&
+        (taker < 0 || distance < distance_between(state->graph, taker, other))) {
+        state->merged_into[other] = state->subject;
+        state->repairs->merge_count += taker < 0;
     }
 }
 
@@ -115,53 +130,37 @@ static void consider_blunt_split(snapper *state, es_split split) {
 static double visit_from_vertex(void *user, int32_t edge) {
     snapper *state = user;
     const int32_t *ends = state->graph->edges[edge].vertices;
-    consider_merging(state, ends[0]);
-    consider_merging(state, ends[1]);
+    consider_taking(state, ends[0]);
+    consider_taking(state, ends[1]);
     if (ends[0] == state->subject || ends[1] == state->subject) {
         ES_APPEND(&state->neighbours, ends[ends[0] == state->subject]);
     } else if (state->repairs->merge_count == 0) {
         consider_splitting(state, edge);
     }
-    return state->partner_distance == 0 ? -INFINITY : state->reach;
+    return state->reach;
 }
 
-/* Vertices take their turns by precedence, and merge only into one that stays. So none moves by
- * more than the tolerance, however long a chain of near ones is. */
+/* Vertices take their turns by precedence. One that is not yet taken stays, and takes those near
+ * it. So none moves by more than the tolerance, however long a chain of near ones is. */
 static void search_vertices(snapper *state, const int32_t *order) {
     const es_drawing *drawing = state->drawing;
     for (size_t i = 0; i < state->graph->vertex_count; i++) {
         if (i % POLL_INTERVAL == 0 && !es_run_advance(drawing->run, 0)) {
             return;
         }
-        int32_t v = state->subject = state->partner = order[i];
+        int32_t v = order[i];
+        if (state->merged_into[v] >= 0) {
+            continue;
+        }
+        state->merged_into[v] = state->subject = v;
         const es_vertex_note *note = &drawing->notes[v];
-        state->partner_distance = state->edge_distance = INFINITY;
+        state->edge_distance = INFINITY;
         state->neighbours.count = state->blunt_splits.count = 0;
         state->reach = es_drawing_reach(drawing, note->owner) + (note->may_snap ? state->snap : 0);
         es_graph_visit_near(state->graph, state->graph->vertices[v].point, state->reach,
                             visit_from_vertex, state);
         for (size_t k = 0; k < state->blunt_splits.count; k++) {
             consider_blunt_split(state, state->blunt_splits.items[k]);
-        }
-        state->merged_into[v] = state->partner;
-        state->repairs->merge_count += state->partner != v;
-    }
-}
-
-/* A vertex may have merged before a nearer one had its turn and stayed. All copies of a junction
- * must go the same way, so it now takes that one, unless it has an interface to keep level. */
-static void choose_again(snapper *state) {
-    for (int32_t v = 0; v < (int32_t)state->graph->vertex_count; v++) {
-        if (state->merged_into[v] != v &&
-            state->drawing->notes[v].owner >= es_drawing_first_body(state->drawing)) {
-            state->subject = v;
-            state->partner = state->merged_into[v];
-            state->reach = state->partner_distance =
-                distance_between(state->graph, v, state->partner);
-            state->neighbours.count = 0;
-            es_graph_visit_near(state->graph, state->graph->vertices[v].point, state->reach,
-                                visit_from_vertex, state);
-            state->merged_into[v] = state->partner;
         }
     }
 }
@@ -231,9 +230,7 @@ es_status es_drawing_mend_vertices(es_drawing *drawing, double snap, es_repairs 
             state.merged_into[v] = -1;
         }
         search_vertices(&state, order);
-        if (snap > 0 && es_run_status(drawing->run) == ES_OK) {
-            choose_again(&state);
-        }
+
         status = repairs->splits.failed || state.neighbours.failed || state.blunt_splits.failed
                      ? ES_NO_MEMORY
                      : es_run_status(drawing->run);

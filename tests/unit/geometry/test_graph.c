@@ -78,6 +78,28 @@ static void spline_stretches_are_shared(void **state) {
     assert_shape(built(model, NULL), 29, 2, 0);
 }
 
+static void splines_through_the_same_points_snap_together(void **state) {
+    (void)state;
+    enum { SHARED = 80 };
+    double points[2][SHARED + 20][2];
+    for (int k = 0; k < 2; k++) {
+        for (int i = 0; i < SHARED + 20; i++) {
+            double angle = ES_PI * (i - SHARED + 1) / 21;
+            points[k][i][0] = i < SHARED ? 2.0 * i / (SHARED - 1) - 1 : cos(angle);
+            points[k][i][1] =
+                i < SHARED ? 0.1 * sin(ES_PI * points[k][i][0]) : (1 - 2 * k) * sin(angle);
+        }
+    }
+    es_model model = {
+        BODIES(body(spline(SHARED + 20, points[0])), body(spline(SHARED + 20, points[1])))};
+    assert_refused(model, "/bodies/1/shape", "bodies 0 and 1", "model.snap");
+    model.snap = 0.01;
+    es_warnings warnings = {0};
+    es_graph graph = built(model, &warnings);
+    assert_int_equal(graph.edge_count, graph.vertex_count + 1);
+    es_graph_free(&graph);
+}
+
 static void an_open_spline_follows_its_points_to_the_ends(void **state) {
     (void)state;
     double points[9][2];
@@ -212,6 +234,8 @@ static void a_sliver_that_is_left_gets_a_warning(void **state) {
                  body(polygon(POINTS({1, 0}, {2, 0}, {1.0001, 1}), NULL)))},
          "0.0001 wide"},
         {{BODIES(body(block(0, 0, 1, 1)), body(block(1, 1e-7, 2, 1)))}, "1e-07 wide"},
+        {{BODIES(body(circle(0, 0, 1)), body(circle(1.2, 1.6, 0.999))), .snap = 0.01},
+         "cannot close"},
         {{CRACKS(polyline(POINTS({5, -1}, {5, -1e-5}), NULL)), LAYERS({.top = 0})},
          "crack 0 and the top of layer 1"}};
     for (size_t i = 0; i < COUNT(cases); i++) {
@@ -253,6 +277,22 @@ static void bodies_touch_and_cut_layers(void **state) {
     assert_shape(built((es_model){0}, NULL), 0, 0, 0);
     assert_refused((es_model){LAYERS({.top = 0}, {.top = 1})}, "/layers/2/top", "below",
                    "top down");
+}
+
+static void outlines_that_keep_apart_are_known(void **state) {
+    (void)state;
+    const es_model models[] = {
+        {BODIES(body(circle(0, 0, 3)), body(block(0, 0, 1, 1)), cutter(circle(9, 0, 1)))},
+        {BODIES(body(block(0, 0, 1, 1)), body(block(1, 1, 2, 2)))},
+        {BODIES(body(block(0, 0, 1, 1)), cutter(circle(0, 0, 3)))},
+        {BODIES(body(block(0, 0, 1, 1)), cutter(block(0, 0, 1, 1)))},
+        {BODIES(body(circle(0, 0, 3))), CRACKS(polyline(POINTS({0, 0}, {1, 0}), NULL))}};
+    for (size_t i = 0; i < COUNT(models); i++) {
+        es_warnings warnings = {0};
+        es_graph graph = built(models[i], &warnings);
+        assert_int_equal(es_graph_is_apart(&graph), i == 0);
+        es_graph_free(&graph);
+    }
 }
 
 static bool cancel_soon(void *user, const char *phase, double fraction) {
@@ -299,6 +339,7 @@ int main(void) {
         cmocka_unit_test(a_body_may_touch_its_host_from_inside),
         cmocka_unit_test(arcs_are_shared_wherever_their_vertices_lie),
         cmocka_unit_test(spline_stretches_are_shared),
+        cmocka_unit_test(splines_through_the_same_points_snap_together),
         cmocka_unit_test(an_open_spline_follows_its_points_to_the_ends),
         cmocka_unit_test(a_cut_takes_the_area_that_it_covers),
         cmocka_unit_test(crossings_need_cuts),
@@ -308,6 +349,7 @@ int main(void) {
         cmocka_unit_test(snap_closes_gaps_and_overlaps),
         cmocka_unit_test(a_sliver_that_is_left_gets_a_warning),
         cmocka_unit_test(bodies_touch_and_cut_layers),
+        cmocka_unit_test(outlines_that_keep_apart_are_known),
         cmocka_unit_test(deep_nests_are_built_and_can_be_cancelled),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

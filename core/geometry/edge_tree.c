@@ -1,6 +1,9 @@
 /* A balanced tree of boxes. Boxes alone cannot part long edges that run close together, as in a
  * comb, a fan or an onion. So each node also keeps the level (see hull.h) of the edge at which it
- * was halved, and its halves' ranges on that level; and it may be halved by level too. */
+ * was halved, and its halves' ranges on that level; and it may be halved by level too.
+ *
+ * Searches then take O(log N) among lines and arcs. A cubic is bounded only to its sag, so it is
+ * compared with every edge that passes within that. */
 #include "geometry/edge_tree.h"
 
 #include <stdlib.h>

@@ -1,6 +1,8 @@
 /* Seeded random drawings, turned, scaled and shifted, against counts that use no graph. */
 #include "graphs.h"
 
+#include "geometry/hull.h"
+
 #ifndef ROUNDS
 #define ROUNDS 400
 #endif
@@ -384,6 +386,41 @@ static void a_coarse_snap_gives_a_sound_graph_or_none(void **state) {
     assert_true(accepted > ROUNDS / 4);
 }
 
+/* A search that trusted a wrong bound would miss a contact in silence. */
+static void bounds_hold_along_every_edge(void **state) {
+    (void)state;
+    for (uint64_t round = 0; round < ROUNDS / 20; round++) {
+        uint64_t seed = round * 0x9e3779b97f4a7c15U + 6;
+        motion still = {.scale = 1};
+        double points[12][2];
+        for (int i = 0; i < 12; i++) {
+            place_noisily(&seed, still, (es_vec){i % 6 / 3.0 - 1, 0}, 0.2, points[i]);
+        }
+        es_warnings warnings = {0};
+        es_graph graph =
+            built((es_model){BODIES(body(random_shape(&seed, still))),
+                             CRACKS(spline_path(6, points), spline_path(6, points + 6))},
+                  &warnings);
+        for (size_t pair = 0; pair < graph.edge_count * graph.edge_count; pair++) {
+            const es_piece *own = &graph.edges[pair / graph.edge_count].piece;
+            const es_piece *other = &graph.edges[pair % graph.edge_count].piece;
+            es_hull hulls[2] = {es_hull_of(own), es_hull_of(other)};
+            es_level level = es_level_along(own, &hulls[0]);
+            es_range along = es_level_range(&level, other, &hulls[1]);
+            es_range over = es_level_over(&level, es_hull_box(&hulls[1]));
+            for (int i = 0; i <= 16; i++) {
+                es_vec point = es_piece_point(other, i / 16.0);
+                es_range value = {es_level_at(&level, point), es_level_at(&level, point)};
+                assert_below(fmax(es_range_gap(along, value), es_range_gap(over, value)), 1e-14);
+                assert_below(es_hull_distance(&hulls[1], point), 1e-14);
+                es_vec beside = es_vec_step(point, 1e-3, (es_vec){cos(i), sin(i)});
+                assert_below(fabs(es_level_at(&level, beside) - value.low), 1e-3 + 1e-12);
+            }
+        }
+        es_graph_free(&graph);
+    }
+}
+
 /* Two layers traced apart along one wavy line, with points closer together than `snap`, or not. */
 static void traced_outlines_snap_together(void **state) {
     (void)state;
@@ -488,6 +525,7 @@ int main(void) {
         cmocka_unit_test(shapes_that_cut_are_painted_in_order),
         cmocka_unit_test(traced_outlines_snap_together),
         cmocka_unit_test(grains_fill_their_block),
+        cmocka_unit_test(bounds_hold_along_every_edge),
         cmocka_unit_test(coincidences_survive_any_motion),
         cmocka_unit_test(a_coarse_snap_gives_a_sound_graph_or_none),
     };

@@ -1,10 +1,11 @@
 // The first page: the example jobs, by trade.
 import { listExamples, submitJob } from "../api/routes";
 import type { Example } from "../api/types";
-import { listAt, textAt, type Json } from "../job/json";
-import { surroundingsOf } from "../job/layers";
+import { bodiesOf } from "../job/bodies";
+import { changed, textAt, type Json } from "../job/json";
+import { layersOf, surroundingsOf } from "../job/layers";
 import { frequencyOf, isAntiplane, isPulse, unitsOf } from "../job/physics";
-import { isSweep } from "../job/sweeps";
+import { isFrequencySwept, isSweep } from "../job/sweeps";
 import { thumbnail } from "../plot/sketch";
 import { editAsNew } from "../result/actions";
 import { go, jobLink, SETUP_LINK, setTitle, type Page } from "../router";
@@ -23,13 +24,11 @@ const TRADES = [
 const [WIDTH, HEIGHT] = [420, 250];
 
 function tradeOf(job: Json): (typeof TRADES)[number] {
-  const solids = listAt(job, "/model/bodies").filter(
-    (body) => textAt(body, "/material") !== "void",
-  );
   if (!unitsOf(job).length) return "The method, in model units";
   if (frequencyOf(job) < 1000) return "Seismology";
   if (surroundingsOf(job) === "plate") return "Guided waves in plates";
-  return surroundingsOf(job) === "unbounded" && solids.length > 1
+  const hasInclusion = bodiesOf(job).some(({ state }) => state === "solid");
+  return layersOf(job).every(({ state }) => state === "solid") && hasInclusion
     ? "Materials"
     : "Ultrasonic inspection";
 }
@@ -37,7 +36,8 @@ function tradeOf(job: Json): (typeof TRADES)[number] {
 function card({ file, job }: Example): HTMLElement {
   const name = textAt(job, "/name") ?? file;
   const traits = [
-    unitsOf(job).length && Number.isFinite(frequencyOf(job)) && measure(frequencyOf(job), "Hz", 3),
+    unitsOf(job).length &&
+      `${isFrequencySwept(job) ? "up to " : ""}${measure(frequencyOf(isFrequencySwept(job) ? changed(job, { "/model/frequency": undefined }) : job), "Hz", 3)}`,
     isPulse(job) && "pulse",
     isSweep(job) && "sweep",
     isAntiplane(job) && "SH",

@@ -1,5 +1,5 @@
 // The bodies of a job that can be drawn, and how they nest.
-import { around, boxOf, cornersOf, holds, padded, sizeOf, type Box } from "./box";
+import { around, boxOf, cornersOf, holds, sizeOf, type Box } from "./box";
 import { at, listAt, nameAt, remembering, type Json, type Point } from "./json";
 import { areaOf, clearance, encloses, outlineOf } from "./outline";
 import { stateOf, type State } from "./materials";
@@ -35,7 +35,7 @@ function readBody(json: Json, index: number): Body[] {
 /** The inner outline may touch the outer. */
 export function liesIn(line: readonly Point[], box: Box, outer: Body): boolean {
   const slack = 1e-6 * sizeOf(outer.box);
-  if (!holds(padded(outer.box, slack), box)) return false;
+  if (!holds(outer.box, box, slack)) return false;
   for (let i = 0; i < NESTING_SAMPLES; i++) {
     const point = around(line, Math.floor((i * line.length) / NESTING_SAMPLES));
     if (!encloses(outer.outline, point) && clearance(outer.outline, point) > slack) return false;

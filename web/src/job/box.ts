@@ -41,9 +41,12 @@ export function padded(box: Box, margin: number): Box {
   return { x0: box.x0 - margin, x1: box.x1 + margin, y0: box.y0 - margin, y1: box.y1 + margin };
 }
 
-export function holds(outer: Box, inner: Box): boolean {
+export function holds(outer: Box, inner: Box, slack = 0): boolean {
   return (
-    inner.x0 >= outer.x0 && inner.x1 <= outer.x1 && inner.y0 >= outer.y0 && inner.y1 <= outer.y1
+    inner.x0 >= outer.x0 - slack &&
+    inner.x1 <= outer.x1 + slack &&
+    inner.y0 >= outer.y0 - slack &&
+    inner.y1 <= outer.y1 + slack
   );
 }
 

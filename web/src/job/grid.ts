@@ -69,7 +69,7 @@ export function fittedGrid(job: Json): Json {
 /** All that a drawing of the job has to show. */
 export function sceneBox(job: Json): Box {
   const core = coreBox(job);
-  const room = surroundingsOf(job) === "unbounded" ? 0.5 : 0.04;
+  const room = { unbounded: 0.5, ground: 0.25, plate: 0.25, specimen: 0.04 }[surroundingsOf(job)];
   const grid = gridBox(job) ?? padded(core, sizeOf(core) * room);
   const all = boxOf([...cornersOf(core), ...cornersOf(grid), ...probesOf(job)]);
   return padded(all, sizeOf(all) * 0.06);

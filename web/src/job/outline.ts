@@ -29,24 +29,36 @@ export function arc(a: Point, b: Point, bulge: number): Point[] {
   return range(steps).map((i) => placed(centre, (degrees * i) / steps, spoke));
 }
 
-/** The cubic spline in chord length, as the solver makes it: periodic, or with unbent ends. */
+/** The cubic spline in chord length, as the solver makes it: periodic, or with one cubic over each end's two spans. */
 function spline(given: Point[], isClosed: boolean): Point[] {
   const isLast = (points: Point[], i: number): boolean => !isClosed && i === points.length - 1;
   const knots = given.filter((p, i) => isLast(given, i) || distance(p, around(given, i + 1)) > 0);
   const chord = (i: number): number => distance(around(knots, i), around(knots, i + 1));
   const slope = (i: number, k: 0 | 1): number =>
     (around(knots, i + 1)[k] - around(knots, i)[k]) / chord(i);
-  // Second derivatives. The system is diagonally dominant, so each sweep at least halves the error.
+  // Second derivatives. The system is diagonally dominant, so sweeps over it converge quickly.
   const second = knots.map((): Point => [0, 0]);
-  for (let sweep = 0; sweep < 16; sweep++)
-    second.forEach((m, i) => {
-      if (!isClosed && (i === 0 || isLast(knots, i))) return;
-      const [before, after] = [chord(i - 1), chord(i)];
-      for (const k of [0, 1] as const) {
-        const pull = before * around(second, i - 1)[k] + after * around(second, i + 1)[k];
-        m[k] = (6 * (slope(i, k) - slope(i - 1, k)) - pull) / (2 * (before + after));
-      }
-    });
+  const relax = (i: number, k: 0 | 1): void => {
+    const [before, after] = [chord(i - 1), chord(i)];
+    const [behind, here, ahead] = [around(second, i - 1), around(second, i), around(second, i + 1)];
+    const right = 6 * (slope(i, k) - slope(i - 1, k));
+    const [atStart, atEnd] = [!isClosed && i === 1, isLast(knots, i + 1)];
+    if (atStart && atEnd) {
+      behind[k] = here[k] = ahead[k] = right / (3 * (before + after));
+    } else if (atStart || atEnd) {
+      const [outer, inner, end, next] = atStart
+        ? [before, after, behind, ahead]
+        : [after, before, ahead, behind];
+      here[k] =
+        ((right * inner) / (outer + inner) - (inner - outer) * next[k]) / (outer + 2 * inner);
+      end[k] = here[k] + (outer / inner) * (here[k] - next[k]);
+    } else {
+      here[k] = (right - before * behind[k] - after * ahead[k]) / (2 * (before + after));
+    }
+  };
+  for (let sweep = 0; sweep < 24; sweep++)
+    for (const i of isClosed ? range(knots.length) : range(1, knots.length - 1))
+      for (const k of [0, 1] as const) relax(i, k);
   const steps = Math.ceil((2 * STEPS_PER_TURN) / knots.length);
   return knots.flatMap((p, i) =>
     isLast(knots, i)

@@ -6,6 +6,7 @@ import { at, listAt, nameAt, numberAt, type Json } from "./json";
 import { layersOf } from "./layers";
 import { elasticOf, stateOf } from "./materials";
 import { regionAt } from "./regions";
+import { seriesExtent } from "./series";
 import type { Transducer } from "./transducers";
 
 const SI = {
@@ -93,10 +94,14 @@ export function isPulse(job: Json): boolean {
   return at(job, "/pulse") !== undefined;
 }
 
-/** Cycles per unit time: the centre of the pulse, or else the model's. */
+/** Cycles per unit time: the centre of the pulse, or else the model's, or the highest that is swept. */
 export function frequencyOf(job: Json): number {
-  const cycles = numberAt(job, "/pulse/signal/frequency") ?? numberAt(job, "/model/frequency");
-  return cycles ?? (numberAt(job, "/model/omega") ?? NaN) / (2 * Math.PI);
+  const given = (path: string): number | undefined => {
+    const sweep = [at(job, "/sweep")].flat().find((each) => at(each, "/path") === path);
+    return numberAt(job, path) ?? (sweep ? seriesExtent(at(sweep, "/values"))[1] : undefined);
+  };
+  const cycles = numberAt(job, "/pulse/signal/frequency") ?? given("/model/frequency");
+  return cycles ?? (given("/model/omega") ?? NaN) / (2 * Math.PI);
 }
 
 /** In the host material. A wave that it does not carry has NaN, and `shortest` is of those that it does. */

@@ -30,6 +30,10 @@ export function isSweep(job: Json): boolean {
   return sweepsOf(job).length > 0;
 }
 
+export function isFrequencySwept(job: Json): boolean {
+  return sweepsOf(job).some(({ path }) => /^\/model\/(omega|frequency)$/.test(path));
+}
+
 export function memberCount(sweeps: readonly Sweep[]): number {
   return sweeps.reduce((product, { count }) => product * count, 1);
 }

@@ -27,7 +27,7 @@ function jobRow(record: JobRecord, user: DaemonStatus, changed: () => void): HTM
     ),
     h("td", {}, record.owner),
     h("td", {}, statusBadge(record)),
-    h("td", {}, h("time", { datetime: record.created }, moment(record.created))),
+    h("td", {}, h("time", { datetime: record.created }, moment(record.created, "short"))),
     h("td", {}, timeTaken(record)),
     h("td", {}, dofs ? count(dofs) : ""),
     h("td", { class: "actions" }, editButton(record), stop),

@@ -42,7 +42,7 @@ export function solverPanel({ solvers: cached, memory }: SolverList, refresh: ()
         cached.map((s) => solverRow(s, refresh)),
       ),
     hint(
-      "A cached solver answers a new wave without factoring again. An evicted one is rebuilt when it is next needed.",
+      "A cached solver answers a new wave without factoring again. An evicted one is rebuilt when it is next needed. Those of sweeps and pulses are not listed, and are the first to go.",
     ),
   ];
 }

@@ -22,9 +22,9 @@ export function bodyMark(plane: Plane, body: Body): SVGElement {
 /** An unbounded solid is the paper itself. */
 export function layerMarks(plane: Plane, job: Json): Child {
   const { shown } = plane;
-  const band = ({ top, bottom, state, index }: Layer): Child => {
+  const band = ({ top, bottom, state, index, material }: Layer): Child => {
     const box = { ...shown, y0: Math.max(bottom, shown.y0), y1: Math.min(top, shown.y1) };
-    const kind = `layer ${state} ${index % 2 ? "odd" : "even"}`;
+    const kind = `layer ${state} ${index % 2 ? "odd" : "even"} ${typeof material === "string" ? "named" : ""}`;
     return box.y1 > box.y0 && svg("path", { class: kind, d: `${plane.path(cornersOf(box))}Z` });
   };
   return layersOf(job)

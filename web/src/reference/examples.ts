@@ -47,7 +47,8 @@ function namedPlaces(
   const names =
     at(value, "/enum") ??
     (at(value, "/pattern") !== undefined ? at(value, "/examples") : undefined);
-  if (Array.isArray(names)) found.set(key, [...new Set([...(found.get(key) ?? []), ...names])]);
+  if (Array.isArray(names) && key !== "path")
+    found.set(key, [...new Set([...(found.get(key) ?? []), ...names])]);
   for (const [name, inner] of Array.isArray(value)
     ? value.map((item) => ["", item] as const)
     : entriesAt(value, "")) {

@@ -116,7 +116,7 @@ function hasScatteringMatrix(job: Json): boolean {
 }
 
 /** `settled` gives the exhibit once it has caught up with the controls. */
-export function downloads({ part }: Exhibit, settled: () => Promise<Exhibit>): Child {
+export function downloads({ part, picture }: Exhibit, settled: () => Promise<Exhibit>): Child {
   const chip = (label: string, save: (exhibit: Exhibit) => unknown): HTMLElement =>
     button(label, () => attempt(settled().then(save)), { class: "chip", "data-key": label });
   const file = (label: string, format: string, ending = `.${format}`): HTMLElement =>
@@ -155,7 +155,7 @@ export function downloads({ part }: Exhibit, settled: () => Promise<Exhibit>): C
         part.holds("transducer_trace") &&
         sendsSingleElements(part.job) &&
         file("BRAIN", "brain", "_brain.mat"),
-      chip("PNG", savePicture),
+      picture.querySelector(".drawing") && chip("PNG", savePicture),
       chip("The job", (exhibit) =>
         saveBlob(new Blob([pretty(exhibit.job), "\n"]), fileName(exhibit, "_job.json")),
       ),

@@ -10,7 +10,7 @@ import { copy } from "../ui/clipboard";
 import { button, hint, row } from "../ui/controls";
 import { fill, h, type Child } from "../ui/dom";
 import { duration, moment } from "../ui/format";
-import { attempt, errorNote, warningNotes } from "../ui/notices";
+import { attempt, errorNote, messageOf, toast, warningNotes } from "../ui/notices";
 import { patch } from "../ui/patch";
 import { asRecorded, editAsNew, renameButton, statusBadge, stopButton, tagLinks } from "./actions";
 import { chosenMember } from "./choice";
@@ -109,10 +109,16 @@ export const jobPage: Page = async (root, signal, id) => {
   const record = await watchJob(first, signal, show);
   show(record);
   if (record.status !== "succeeded") return;
+  const giveUp = (error: unknown): undefined => {
+    signal.throwIfAborted();
+    toast(`The other job cannot be opened: ${messageOf(error)}`, "error");
+    settings.note({ other: undefined });
+    show(record);
+  };
   const otherId = settings.text("other");
   const [result, other] = await Promise.all([
     Result.open(record, job, chosenMember(settings, job), signal),
-    otherId === undefined ? undefined : openResult(otherId, signal),
+    otherId === undefined ? undefined : openResult(otherId, signal).catch(giveUp),
   ]);
   shown.viewer = new Viewer(result, other, settings, catalogue, signal);
   fill(root, head, shown.viewer.element);

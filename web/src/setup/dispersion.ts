@@ -6,7 +6,7 @@ import { discard, solveThrowaway } from "../api/watch";
 import { at, changed, numberAt, type Json } from "../job/json";
 import { BACKGROUND } from "../job/layers";
 import { frequencyOf, isPulse, unitsOf } from "../job/physics";
-import { sweepsOf } from "../job/sweeps";
+import { isFrequencySwept } from "../job/sweeps";
 import { LineChart } from "../plot/lines";
 import { checkbox, hint, row, segmented } from "../ui/controls";
 import { ask } from "../ui/dialog";
@@ -57,8 +57,7 @@ export async function pickMode(pointer: string): Promise<void> {
   const frequencies = range(1, 2 * STEPS + 1).map((i) =>
     i === STEPS ? own : tidy((own * i) / STEPS, 4),
   );
-  const mayRetune =
-    !isPulse(job) && !sweepsOf(job).some(({ path }) => /omega|frequency/.test(path));
+  const mayRetune = !isPulse(job) && !isFrequencySwept(job);
   const [chart, controls] = [new LineChart(open.signal), h("div", { class: "stack" })];
   const body = h("div", { class: "dispersion" }, hint("Finding the modes…"));
   const state = {

@@ -71,8 +71,8 @@ export function duration(seconds: number, digits = 3): string {
   return seconds < 7200 ? `${number(seconds / 60, 2)} min` : `${number(seconds / 3600, 2)} h`;
 }
 
-export function moment(time: string): string {
-  return new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "medium" });
+export function moment(time: string, style: "short" | "medium" = "medium"): string {
+  return new Date(time).toLocaleString(undefined, { dateStyle: style, timeStyle: "medium" });
 }
 
 /** Drops the binary noise that arithmetic leaves, as in 0.30000000000000004. */

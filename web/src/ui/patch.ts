@@ -13,9 +13,8 @@ export function kept<E extends Element>(element: E): E {
 function identity(node: Node): unknown {
   if (lasting.has(node)) return node;
   if (!(node instanceof HTMLElement)) return node.nodeName;
-  const name = node.matches("label")
-    ? node.textContent.slice(0, 8)
-    : node.getAttribute("aria-label");
+  const named = node.matches("label") ? node.querySelector("input, select, textarea") : node;
+  const name = named?.getAttribute("aria-label");
   return `${node.nodeName} ${node.dataset.key ?? node.dataset.pointer ?? name ?? node.className}`;
 }
 

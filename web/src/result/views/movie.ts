@@ -95,7 +95,12 @@ export class MovieView implements View {
     const traces = new TraceChoice(this.host, scene).of(scene);
     this.chart.element.hidden = !traces;
     if (traces)
-      this.chart.show({ ...traces.chart, mark: times[this.index], onPick: (i) => this.seek(i) });
+      this.chart.show({
+        ...traces.chart,
+        y: { ...traces.chart.y, name: "trace" },
+        mark: times[this.index],
+        onPick: (i) => this.seek(i),
+      });
     if (
       isFirst &&
       !settings.flag("frame") &&

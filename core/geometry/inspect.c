@@ -148,6 +148,10 @@ static double least_gap(const inspector *state, int32_t index) {
     const es_vertex *vertex = &graph->vertices[state->vertex];
     const int32_t *ends = graph->edges[index].vertices;
     int32_t owner = drawing->notes[state->vertex].owner;
+    if (owner < es_drawing_first_body(drawing) &&
+        drawing->owners[index] < es_drawing_first_body(drawing)) {
+        return -1;
+    }
     double size =
         es_lesser(drawing->curves[owner].size, drawing->curves[drawing->owners[index]].size);
     double limit = widest_sliver(state, size);

@@ -274,6 +274,7 @@ static void bodies_touch_and_cut_layers(void **state) {
     es_graph_free(&closed);
     es_graph_free(&graph);
     assert_shape(built((es_model){LAYERS({.top = 1e6}, {.top = 0})}, NULL), 2, 4, 0);
+    assert_shape(built((es_model){LAYERS({.top = 1e-5}, {.top = 0})}, NULL), 2, 4, 0);
     assert_shape(built((es_model){0}, NULL), 0, 0, 0);
     assert_refused((es_model){LAYERS({.top = 0}, {.top = 1})}, "/layers/2/top", "below",
                    "top down");

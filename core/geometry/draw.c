@@ -231,6 +231,27 @@ static es_status add_interface(es_drawing *drawing, pen *state) {
     return ES_OK;
 }
 
+/* At first each edge is one step of its own curve. */
+static es_status list_steps(es_drawing *drawing, pen *state) {
+    drawing->steps = es_alloc(state->edges.count, sizeof *drawing->steps);
+    drawing->owners = es_alloc(state->edges.count, sizeof *drawing->owners);
+    if (!drawing->steps || !drawing->owners) {
+        return ES_NO_MEMORY;
+    }
+    for (size_t e = 0; e < state->edges.count; e++) {
+        drawing->steps[e] = 2 * (int32_t)e;
+        const int32_t *ends = state->edges.items[e].vertices;
+        drawing->owners[e] = state->notes.items[ends[0]].owner;
+        es_vec chord =
+            es_vec_sub(state->vertices.items[ends[1]].point, state->vertices.items[ends[0]].point);
+        if (es_vec_length(chord) > 4 * drawing->snap) {
+            state->notes.items[ends[0]].ends_long_edge =
+                state->notes.items[ends[1]].ends_long_edge = true;
+        }
+    }
+    return ES_OK;
+}
+
 static es_status add_curves(es_drawing *drawing) {
     es_graph *graph = drawing->graph;
     pen state = {0};
@@ -249,6 +270,9 @@ static es_status add_curves(es_drawing *drawing) {
         }
     }
     free(pieces.items);
+    if (status == ES_OK) {
+        status = list_steps(drawing, &state);
+    }
     graph->edges = state.edges.items;
     graph->edge_count = drawing->step_count = state.edges.count;
     graph->vertices = state.vertices.items;
@@ -273,25 +297,5 @@ es_status es_drawing_draw(es_drawing *drawing, double fallback_length) {
     graph->index->heights = es_alloc(graph->interface_count, sizeof(double));
     status = drawing->curves && graph->index->heights ? choose_frame(drawing, fallback_length)
                                                       : ES_NO_MEMORY;
-    if (status == ES_OK) {
-        status = add_curves(drawing);
-    }
-    if (status != ES_OK) {
-        return status;
-    }
-    drawing->steps = es_alloc(graph->edge_count, sizeof *drawing->steps);
-    drawing->owners = es_alloc(graph->edge_count, sizeof *drawing->owners);
-    if (!drawing->steps || !drawing->owners) {
-        return ES_NO_MEMORY;
-    }
-    for (size_t e = 0; e < graph->edge_count; e++) {
-        drawing->steps[e] = 2 * (int32_t)e;
-        const int32_t *ends = graph->edges[e].vertices;
-        drawing->owners[e] = drawing->notes[ends[0]].owner;
-        es_vec chord = es_vec_sub(graph->vertices[ends[1]].point, graph->vertices[ends[0]].point);
-        if (es_vec_length(chord) > 4 * drawing->snap) {
-            drawing->notes[ends[0]].ends_long_edge = drawing->notes[ends[1]].ends_long_edge = true;
-        }
-    }
-    return ES_OK;
+    return status == ES_OK ? add_curves(drawing) : status;
 }

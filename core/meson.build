@@ -14,11 +14,13 @@ else
   openblas_dep = dependency('openblas')
 endif
 
-core_deps = [cc.find_library('m'), dependency('openmp'), openblas_dep, dependency('lapacke')]
+core_deps = [cc.find_library('m'), dependency('openmp'), dependency('threads'),
+  openblas_dep, dependency('lapacke')]
 core_args = ['-fno-math-errno']
 
 # Each folder adds to these. A vector source is compiled once for each instruction set.
-core_sources = files('base/base.c', 'base/gauss.c', 'base/run.c', 'base/scratch.c',
+core_sources = files('base/base.c', 'base/gauss.c', 'base/legendre.c', 'base/log_rules.c',
+  'base/run.c', 'base/scratch.c',
   'base/sort.c')
 vector_sources = []
 foreach folder : ['flat', 'geometry', 'kernel', 'bem', 'solver', 'field', 'model']

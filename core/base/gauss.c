@@ -5,7 +5,7 @@
 #include <math.h>
 
 /* Newton's method on the Legendre polynomial, from Chebyshev-like first guesses. */
-static void find_rule(int n, es_gauss_rule *rule) {
+void es_gauss_find(int n, double *nodes, double *weights) {
     for (int i = 0; i < (n + 1) / 2; i++) {
         long double x = cos(ES_PI * (i + 0.75) / (n + 0.5));
         long double slope = 1;
@@ -20,15 +20,15 @@ static void find_rule(int n, es_gauss_rule *rule) {
             slope = n * (x * value - previous) / (x * x - 1);
             x -= value / slope;
         }
-        rule->x[i] = (double)((1 - x) / 2);
-        rule->x[n - 1 - i] = (double)((1 + x) / 2);
-        rule->w[i] = rule->w[n - 1 - i] = (double)(1 / ((1 - x * x) * slope * slope));
+        nodes[i] = (double)((1 - x) / 2);
+        nodes[n - 1 - i] = (double)((1 + x) / 2);
+        weights[i] = weights[n - 1 - i] = (double)(1 / ((1 - x * x) * slope * slope));
     }
 }
 
 void es_gauss_rules_init(es_gauss_rules *rules) {
     *rules = (es_gauss_rules){0};
     for (int n = 1; n <= ES_GAUSS_MAX; n++) {
-        find_rule(n, &rules->of[n]);
+        es_gauss_find(n, rules->of[n].x, rules->of[n].w);
     }
 }

@@ -15,4 +15,7 @@ typedef struct {
 
 void es_gauss_rules_init(es_gauss_rules *rules);
 
+/* One rule, of any size. */
+void es_gauss_find(int n, double *nodes, double *weights);
+
 #endif

@@ -48,7 +48,7 @@ static void integrate_close(const row *r, es_mask close, es_moments moments[4]) 
 ES_INLINE es_mask skipped_lanes(const row *r) {
     const es_row_group *g = &r->group;
     double start = g->x->start_node[g->i];
-    es_vec y_start = es_load(g->y->start_node + g->j);
+    es_lanes y_start = es_load(g->y->start_node + g->j);
     es_mask same =
         r->coupling->extent == ES_HALF ? (es_mask)(y_start >= start) : (es_mask)(y_start == start);
     return same | (es_mask)(y_start == g->x->end_node[g->i]) |
@@ -67,7 +67,7 @@ ES_INLINE void integrate_group(row *r, es_moments moments[4]) {
         ES_VERSIONED(es_integrate_product)(&r->wanted, &pairs, order, order + 1, moments);
         return;
     }
-    es_vec reach[2];
+    es_lanes reach[2];
     es_reaches(&pairs, reach);
     es_mask skipped = skipped_lanes(r);
     es_mask close = (es_mask)(es_min(reach[0], reach[1]) < ES_NEARLY_SINGULAR);
@@ -79,8 +79,8 @@ ES_INLINE void integrate_group(row *r, es_moments moments[4]) {
     g->live = es_select(skipped, es_splat(0), es_splat(1));
     if (es_any(other)) {
         /* Those lanes get an offset that keeps the two elements apart, and is hardly larger. */
-        es_vec apart = es_sqrt(4 * (es_cnorm(pairs.x_edge) + es_cnorm(pairs.y_edge)) + 1e-100);
-        pairs.offset = es_cselect(other, (es_cvec){apart, es_splat(0)}, pairs.offset);
+        es_lanes apart = es_sqrt(4 * (es_cnorm(pairs.x_edge) + es_cnorm(pairs.y_edge)) + 1e-100);
+        pairs.offset = es_cselect(other, (es_clanes){apart, es_splat(0)}, pairs.offset);
         reach[0] = es_select(other, es_splat(INFINITY), reach[0]);
         reach[1] = es_select(other, es_splat(INFINITY), reach[1]);
     }
@@ -99,7 +99,7 @@ ES_INLINE void integrate_group(row *r, es_moments moments[4]) {
 /* A row of points h apart spans its elements to about exp(-2 pi d / h) at a distance d, so half a
  * length for each digit is enough. */
 static bool is_far_from(const es_segment *x, const es_panels *y, int digits) {
-    es_vec least = es_splat(INFINITY);
+    es_lanes least = es_splat(INFINITY);
     for (size_t column = 0; column < y->count; column += ES_LANES) {
         es_pairs pairs = pairs_at(x, &y->packs[column / ES_MAX_LANES], column % ES_MAX_LANES);
         least = es_min(least, es_reach_of(pairs.offset, pairs.x_edge, pairs.y_edge));
@@ -160,10 +160,10 @@ static void couple(const es_coupling *coupling) {
 static void plane_moments(es_complex k, size_t count, const double *middle, const double *span,
                           double *out) {
     for (size_t i = 0; i < count; i += ES_LANES) {
-        es_cvec z = es_cscale(es_csplat(k), 0.5 * es_load(span + i));
-        es_cvec z2 = es_cmul(z, z);
-        es_cvec even = es_csplat(0);
-        es_cvec odd = even;
+        es_clanes z = es_cscale(es_csplat(k), 0.5 * es_load(span + i));
+        es_clanes z2 = es_cmul(z, z);
+        es_clanes even = es_csplat(0);
+        es_clanes odd = even;
         double term = 1.0 / 6227020800; /* 1 / 13! */
 #pragma GCC unroll 7
         for (int m = 6; m >= 0; m--) {
@@ -173,7 +173,7 @@ static void plane_moments(es_complex k, size_t count, const double *middle, cons
             odd.re += term / (2 * (2 * m + 3));
             term *= -(2.0 * m) * (2 * m + 1);
         }
-        es_cvec phase = es_wave_phase(k, es_load(middle + i));
+        es_clanes phase = es_wave_phase(k, es_load(middle + i));
         even = es_cmul(even, phase);
         odd = es_cmul(es_cmul(odd, z), phase);
         es_store(out + i, even.re);

@@ -1,8 +1,8 @@
 #include "bem/emit.h"
 
 typedef struct {
-    es_cvec normal;
-    es_vec trial_node, trial_element, test_traction, test_displacement, test_element;
+    es_clanes normal;
+    es_lanes trial_node, trial_element, test_traction, test_displacement, test_element;
 } side;
 
 /* `parts` and `width` are constants in each copy of the code. */
@@ -15,7 +15,7 @@ typedef struct {
 } emitter;
 
 #if ES_LANES == 8
-ES_INLINE void add_masked(double *to, unsigned mask, es_vec value) {
+ES_INLINE void add_masked(double *to, unsigned mask, es_lanes value) {
     _mm512_mask_storeu_pd(to, (__mmask8)mask, _mm512_maskz_loadu_pd((__mmask8)mask, to) + value);
 }
 
@@ -32,9 +32,9 @@ ES_INLINE void add_run(const es_block *block, unsigned used, size_t width, doubl
         __m512i index = _mm512_permutexvar_epi64(which, lanes) + second;
 #pragma GCC unroll 2
         for (size_t row = 0; row < 2; row++) {
-            const es_vec *re = &block->of[0][2 * row];
-            const es_vec *im = &block->of[1][2 * row];
-            es_vec value =
+            const es_lanes *re = &block->of[0][2 * row];
+            const es_lanes *im = &block->of[1][2 * row];
+            es_lanes value =
                 width == 1 ? _mm512_permutex2var_pd(re[0], index, re[1])
                            : _mm512_mask_blend_pd(0xCC, _mm512_permutex2var_pd(re[0], index, im[0]),
                                                   _mm512_permutex2var_pd(re[1], index, im[1]));
@@ -70,7 +70,7 @@ ES_INLINE void scatter(const emitter *e, es_block block, int shape, double *rows
 
 /* A block with a node on one side: traction * main - i * displacement * mixed, times `trial`. */
 ES_INLINE es_block node_test(const emitter *e, es_block main, es_block mixed, bool is_mixed,
-                             const side *test, es_vec trial) {
+                             const side *test, es_lanes trial) {
     es_block block = es_block_scale(main, test->test_traction * trial, e->parts);
     return e->width == 2 && is_mixed
                ? es_block_mix(block, mixed, test->test_displacement * trial, e->parts)
@@ -83,8 +83,8 @@ ES_INLINE void emit_node_rows(const emitter *e, const es_moments moments[2], siz
     const side *x = &e->x;
     const side *y = &e->y;
     bool forward = c->to.forward && c->x->tests_traction;
-    es_cvec sum = es_cmul(x->normal, y->normal);
-    es_cvec difference = es_cmul(x->normal, es_conj(y->normal));
+    es_clanes sum = es_cmul(x->normal, y->normal);
+    es_clanes difference = es_cmul(x->normal, es_conj(y->normal));
     for (int b = 0; b < 2 && e->group->with_hypersingular; b++) {
         es_block w = es_hypersingular(&moments[b], sum, difference, e->parts);
         if (forward) {
@@ -146,7 +146,7 @@ ES_INLINE void emit(const es_coupling *coupling, const es_row_group *g, const es
                     int parts, size_t width) {
     const es_panel_pack *p = g->x;
     size_t i = g->i;
-    es_vec share = g->is_point ? g->live / 2 : g->live;
+    es_lanes share = g->is_point ? g->live / 2 : g->live;
     side x = {{es_splat(p->normal_x[i]), es_splat(p->normal_y[i])},
               share * p->trial_node[i],
               g->live * p->trial_element[i],

@@ -11,7 +11,7 @@ typedef struct {
     size_t i, j;
     bool is_point; /* x's moments are then the first two, for its shapes together */
     bool with_hypersingular;
-    es_vec live; /* 1 in the lanes that count, and else 0 */
+    es_lanes live; /* 1 in the lanes that count, and else 0 */
 } es_row_group;
 
 void ES_VERSIONED(es_emit)(const es_coupling *coupling, const es_row_group *group,

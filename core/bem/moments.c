@@ -2,21 +2,21 @@
 
 #include "kernel/radial.h"
 
-typedef es_vec numbers[ES_TENSOR_COUNT];
+typedef es_lanes numbers[ES_TENSOR_COUNT];
 
 /* What the two parts of the kernel share. Beyond the series, `terms` is 0 and `radial` is set. */
 typedef struct {
     int terms;
-    es_vec r2[ES_CHUNK], inverse[ES_CHUNK], logarithm[ES_CHUNK];
-    es_cvec radial[ES_CHUNK][ES_RADIAL_COUNT];
+    es_lanes r2[ES_CHUNK], inverse[ES_CHUNK], logarithm[ES_CHUNK];
+    es_clanes radial[ES_CHUNK][ES_RADIAL_COUNT];
 } distances;
 
 /* Divisions and logarithms are slow to finish, so they get loops in which they overlap. */
 ES_INLINE void measure(const es_wanted *w, const es_chunk *points, distances *at) {
     const es_blend *blend = w->blend;
-    es_vec farthest = es_splat(0);
+    es_lanes farthest = es_splat(0);
     for (int i = 0; i < points->count; i++) {
-        at->r2[i] = es_cnorm((es_cvec){points->dx[i], points->dy[i]});
+        at->r2[i] = es_cnorm((es_clanes){points->dx[i], points->dy[i]});
         at->inverse[i] = 1 / at->r2[i];
         farthest = es_max(farthest, at->r2[i]);
     }
@@ -41,7 +41,7 @@ ES_INLINE void evaluate(const es_series *series, const es_chunk *points, const d
                         int part, int end, numbers *values) {
     int radial_count = es_radial_of[end - 1] + 1;
     for (int i = 0; i < points->count; i++) {
-        es_vec f[ES_RADIAL_COUNT];
+        es_lanes f[ES_RADIAL_COUNT];
         if (at->terms) {
             es_radial_near_part(series, part, at->terms, radial_count, series->norm * at->r2[i],
                                 at->logarithm[i], f);
@@ -51,7 +51,7 @@ ES_INLINE void evaluate(const es_series *series, const es_chunk *points, const d
                 f[r] = part ? at->radial[i][r].im : at->radial[i][r].re;
             }
         }
-        es_vec g[ES_ANGULAR_COUNT];
+        es_lanes g[ES_ANGULAR_COUNT];
         es_angular(points->dx[i], points->dy[i], at->inverse[i], g);
 #pragma GCC unroll 15
         for (int t = 0; t < end; t++) {
@@ -70,7 +70,7 @@ typedef struct {
 
 /* Numbers [first, first + width) for `count` shape products from `from` on, all in registers. */
 ES_INLINE void sum_tile(const summing *s, int first, int width, int from, int count) {
-    es_vec sums[ES_WA][4];
+    es_lanes sums[ES_WA][4];
 #pragma GCC unroll 9
     for (int t = 0; t < width; t++) {
 #pragma GCC unroll 4
@@ -91,7 +91,7 @@ ES_INLINE void sum_tile(const summing *s, int first, int width, int from, int co
     for (int t = 0; t < width; t++) {
 #pragma GCC unroll 4
         for (int k = 0; k < count; k++) {
-            es_vec *to = &s->moments[from + k].of[s->part][first + t];
+            es_lanes *to = &s->moments[from + k].of[s->part][first + t];
             *to = s->fresh ? sums[t][k] : *to + sums[t][k];
         }
     }
@@ -145,13 +145,13 @@ void ES_VERSIONED(es_integrate_product)(const es_wanted *wanted, const es_pairs 
     int n = 0;
     bool fresh = true;
     for (int a = 0; a < x_order; a++) {
-        es_cvec from = es_cadd(pairs->offset, es_cscale(pairs->x_edge, es_splat(x_rule->x[a])));
-        es_vec at_end = es_splat(x_order > 1 ? x_rule->w[a] * x_rule->x[a] : 0);
-        es_vec at_start = x_rule->w[a] - at_end;
+        es_clanes from = es_cadd(pairs->offset, es_cscale(pairs->x_edge, es_splat(x_rule->x[a])));
+        es_lanes at_end = es_splat(x_order > 1 ? x_rule->w[a] * x_rule->x[a] : 0);
+        es_lanes at_start = x_rule->w[a] - at_end;
         for (int b = 0; b < y_order; b++) {
-            es_vec t = es_splat(y_rule->x[b]);
-            es_vec end = y_rule->w[b] * t;
-            es_vec start = y_rule->w[b] - end;
+            es_lanes t = es_splat(y_rule->x[b]);
+            es_lanes end = y_rule->w[b] * t;
+            es_lanes start = y_rule->w[b] - end;
             points.dx[n] = from.re - t * pairs->y_edge.re;
             points.dy[n] = from.im - t * pairs->y_edge.im;
             points.weight[n][0] = at_start * start;

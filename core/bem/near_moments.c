@@ -46,7 +46,7 @@ static void flush(rays *r) {
 }
 
 /* weights[power][2 a + b]. */
-ES_INLINE void add_ray(rays *r, es_cvec end, es_vec weights[POWERS][4]) {
+ES_INLINE void add_ray(rays *r, es_clanes end, es_lanes weights[POWERS][4]) {
     for (int power = r->least_power; power < POWERS; power++) {
         es_chunk *chunk = &r->of_power[power];
         chunk->dx[chunk->count] = end.re;
@@ -59,12 +59,12 @@ ES_INLINE void add_ray(rays *r, es_cvec end, es_vec weights[POWERS][4]) {
 }
 
 /* The weights are es_rule_coincident's. */
-static void add_coincident(rays *r, es_cvec edge) {
+static void add_coincident(rays *r, es_clanes edge) {
     static const double same[POWERS] = {1.0 / 3, -0.5, 0, 1.0 / 6};
     static const double with_ray[POWERS] = {1.0 / 6, 0.5, -0.5, -1.0 / 6};
     static const double against_ray[POWERS] = {1.0 / 6, -0.5, 0.5, -1.0 / 6};
     for (int backward = 0; backward < 2; backward++) {
-        es_vec weights[POWERS][4];
+        es_lanes weights[POWERS][4];
         for (int power = 0; power < POWERS; power++) {
             weights[power][0] = weights[power][3] = es_splat(same[power]);
             weights[power][2 - backward] = es_splat(with_ray[power]);
@@ -76,7 +76,7 @@ static void add_coincident(rays *r, es_cvec edge) {
 
 /* Duffy's map of the half in which x, or else y, is the nearer to the shared node. `arms` lead from
  * that node along x and along y. */
-static void add_triangle(rays *r, const es_cvec arms[2], es_mask is_ahead, int nearer, int order) {
+static void add_triangle(rays *r, const es_clanes arms[2], es_mask is_ahead, int nearer, int order) {
     const es_gauss_rule *rule = &r->wanted.quadrature->gauss.of[order];
     for (int i = 0; i < order; i++) {
         double on_x = nearer == 0 ? rule->x[i] : 1;
@@ -85,7 +85,7 @@ static void add_triangle(rays *r, const es_cvec arms[2], es_mask is_ahead, int n
         /* With y ahead, x's shape 0 and y's shape 1 vanish at the node; behind, the other two. */
         const double ahead[POWERS][4] = {
             {0}, {0, 0, 1, 0}, {on_x, 0, -on_x - on_y, on_y}, {-both, both, both, -both}};
-        es_vec weights[POWERS][4];
+        es_lanes weights[POWERS][4];
         for (int power = 1; power < POWERS; power++) {
             for (int k = 0; k < 4; k++) {
                 weights[power][k] = rule->w[i] * es_select(is_ahead, es_splat(ahead[power][k]),
@@ -125,14 +125,14 @@ static void integrate_alone(const es_wanted *wanted, int apart, const es_near_pa
     }
 }
 
-static void integrate_rays(const es_wanted *wanted, int apart, const es_cvec arms[2],
+static void integrate_rays(const es_wanted *wanted, int apart, const es_clanes arms[2],
                            es_mask is_ahead, const int orders[2], es_moments moments[4]) {
     rays r;
     r.wanted = *wanted;
     r.moments = moments;
     r.fresh = true;
     r.least_power = apart;
-    es_vec farthest = 4 * es_max(es_cnorm(arms[0]), es_cnorm(arms[1]));
+    es_lanes farthest = 4 * es_max(es_cnorm(arms[0]), es_cnorm(arms[1]));
     r.terms = es_terms_for_argument(wanted->quadrature, wanted->digits,
                                     1.01 * wanted->blend->series->norm * es_largest(farthest));
     for (int power = 0; power < POWERS; power++) {
@@ -158,9 +158,9 @@ void ES_VERSIONED(es_near_moments)(const es_near_pairs *near, const es_medium *m
     for (int lane = 0; lane < count; lane++) {
         is_ahead[lane] = first[lane].is_ahead ? -1 : 0;
     }
-    es_vec sign = es_select(is_ahead, es_splat(1), es_splat(-1));
-    es_cvec arms[2] = {lanes->x_edge, lanes->y_edge};
-    es_vec reach[2] = {es_splat(INFINITY), es_splat(INFINITY)};
+    es_lanes sign = es_select(is_ahead, es_splat(1), es_splat(-1));
+    es_clanes arms[2] = {lanes->x_edge, lanes->y_edge};
+    es_lanes reach[2] = {es_splat(INFINITY), es_splat(INFINITY)};
     if (near->apart == 1) {
         arms[0] = es_cscale(arms[0], -sign);
         arms[1] = es_cscale(arms[1], sign);
@@ -170,12 +170,12 @@ void ES_VERSIONED(es_near_moments)(const es_near_pairs *near, const es_medium *m
     } else if (near->apart > 1) {
         es_reaches(lanes, reach);
     }
-    es_vec phase = near->wavenumber * es_sqrt(es_max(es_cnorm(arms[0]), es_cnorm(arms[1])));
+    es_lanes phase = near->wavenumber * es_sqrt(es_max(es_cnorm(arms[0]), es_cnorm(arms[1])));
     es_mask alone =
         (es_mask)(phase > 0.49 * ES_SERIES_LIMIT) |
         (es_mask)(es_min(reach[0], reach[1]) < quadrature->reach[near->digits][ES_GAUSS_MAX]);
     if (es_any(~alone)) {
-        es_vec zero = es_splat(0);
+        es_lanes zero = es_splat(0);
         double most_phase = es_largest(es_select(alone, zero, phase));
         int orders[2];
         for (int i = 0; i < 2; i++) {
@@ -183,8 +183,8 @@ void ES_VERSIONED(es_near_moments)(const es_near_pairs *near, const es_medium *m
                 es_order_for_distance(quadrature, near->digits,
                                       es_smallest(es_select(alone, es_splat(INFINITY), reach[i])),
                                       es_order_for_phase(quadrature, near->digits, most_phase));
-            es_vec harmless = es_splat((i ? -most_phase : most_phase) / near->wavenumber);
-            arms[i] = es_cselect(alone, (es_cvec){harmless, zero}, arms[i]);
+            es_lanes harmless = es_splat((i ? -most_phase : most_phase) / near->wavenumber);
+            arms[i] = es_cselect(alone, (es_clanes){harmless, zero}, arms[i]);
         }
         if (near->apart > 1) {
             ES_VERSIONED(es_integrate_product)(&wanted, lanes, orders[0], orders[1], moments);

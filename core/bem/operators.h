@@ -6,26 +6,26 @@
 #include "kernel/simd.h"
 
 /* [part][number] and [part][xx, xy, yx, yy]: part 0 is real and part 1 imaginary. The operators
- * are real-linear, so each part goes by itself, and es_cvec here is a plane vector. Where
+ * are real-linear, so each part goes by itself, and es_clanes here is a plane vector. Where
  * `parts` is 1, part 1 is taken as zero. */
 typedef struct {
-    es_vec of[2][ES_TENSOR_COUNT];
+    es_lanes of[2][ES_TENSOR_COUNT];
 } es_moments;
 
 typedef struct {
-    es_vec of[2][4];
+    es_lanes of[2][4];
 } es_block;
 
-ES_INLINE es_cvec es_conj(es_cvec a) {
-    return (es_cvec){a.re, -a.im};
+ES_INLINE es_clanes es_conj(es_clanes a) {
+    return (es_clanes){a.re, -a.im};
 }
 
-ES_INLINE es_cvec es_pair_at(const es_vec *numbers, int first) {
-    return (es_cvec){numbers[first], numbers[first + 1]};
+ES_INLINE es_clanes es_pair_at(const es_lanes *numbers, int first) {
+    return (es_clanes){numbers[first], numbers[first + 1]};
 }
 
 /* The matrix of v -> a v + b v*. */
-ES_INLINE void es_set_matrix(es_vec matrix[4], es_cvec a, es_cvec b) {
+ES_INLINE void es_set_matrix(es_lanes matrix[4], es_clanes a, es_clanes b) {
     matrix[0] = a.re + b.re;
     matrix[1] = b.im - a.im;
     matrix[2] = b.im + a.im;
@@ -35,40 +35,40 @@ ES_INLINE void es_set_matrix(es_vec matrix[4], es_cvec a, es_cvec b) {
 ES_INLINE es_block es_single_layer(const es_moments *moments, int parts) {
     es_block block = {0};
     for (int part = 0; part < parts; part++) {
-        const es_vec *m = moments->of[part];
-        es_set_matrix(block.of[part], (es_cvec){m[ES_A], es_splat(0)}, es_pair_at(m, ES_B_X));
+        const es_lanes *m = moments->of[part];
+        es_set_matrix(block.of[part], (es_clanes){m[ES_A], es_splat(0)}, es_pair_at(m, ES_B_X));
     }
     return block;
 }
 
 /* T* for the normal at x. With the normal at y, T is minus its transpose. */
-ES_INLINE es_block es_traction_layer(const es_moments *moments, es_cvec normal, bool as_t,
+ES_INLINE es_block es_traction_layer(const es_moments *moments, es_clanes normal, bool as_t,
                                      int parts) {
     es_block block = {0};
-    es_cvec n = as_t ? (es_cvec){-normal.re, -normal.im} : normal;
-    es_cvec half_n = es_cscale(n, es_splat(0.5));
+    es_clanes n = as_t ? (es_clanes){-normal.re, -normal.im} : normal;
+    es_clanes half_n = es_cscale(n, es_splat(0.5));
     for (int part = 0; part < parts; part++) {
-        const es_vec *m = moments->of[part];
-        es_cvec p = es_pair_at(m, ES_P_X);
-        es_cvec a =
+        const es_lanes *m = moments->of[part];
+        es_clanes p = es_pair_at(m, ES_P_X);
+        es_clanes a =
             es_cadd(es_cmul(half_n, es_conj(p)), es_cmul(es_pair_at(m, ES_Q1_X), es_conj(n)));
-        es_cvec b = es_cadd(es_cmul(half_n, p), es_cmul(es_pair_at(m, ES_Q3_X), es_conj(n)));
+        es_clanes b = es_cadd(es_cmul(half_n, p), es_cmul(es_pair_at(m, ES_Q3_X), es_conj(n)));
         es_set_matrix(block.of[part], as_t ? es_conj(a) : a, b);
     }
     return block;
 }
 
 /* W, with sum = n_x n_y and difference = n_x n_y*. */
-ES_INLINE es_block es_hypersingular(const es_moments *moments, es_cvec sum, es_cvec difference,
+ES_INLINE es_block es_hypersingular(const es_moments *moments, es_clanes sum, es_clanes difference,
                                     int parts) {
     es_block block = {0};
     for (int part = 0; part < parts; part++) {
-        const es_vec *m = moments->of[part];
-        es_vec half_wa = 0.5 * m[ES_WA];
-        es_cvec wb = es_pair_at(m, ES_WB_X);
-        es_cvec a = {(half_wa + m[ES_WC]) * difference.re + wb.re * sum.re + wb.im * sum.im,
+        const es_lanes *m = moments->of[part];
+        es_lanes half_wa = 0.5 * m[ES_WA];
+        es_clanes wb = es_pair_at(m, ES_WB_X);
+        es_clanes a = {(half_wa + m[ES_WC]) * difference.re + wb.re * sum.re + wb.im * sum.im,
                      (half_wa - m[ES_WC]) * difference.im};
-        es_cvec b = es_cadd(es_cadd(es_cscale(sum, half_wa), es_cscale(wb, difference.re)),
+        es_clanes b = es_cadd(es_cadd(es_cscale(sum, half_wa), es_cscale(wb, difference.re)),
                             es_cmul(es_pair_at(m, ES_WD_X), es_conj(sum)));
         es_set_matrix(block.of[part], a, b);
     }
@@ -96,7 +96,7 @@ ES_INLINE es_block es_block_add(es_block block, es_block other) {
     return block;
 }
 
-ES_INLINE es_block es_block_scale(es_block block, es_vec by, int parts) {
+ES_INLINE es_block es_block_scale(es_block block, es_lanes by, int parts) {
     for (int part = 0; part < parts; part++) {
         for (int i = 0; i < 4; i++) {
             block.of[part][i] *= by;
@@ -106,7 +106,7 @@ ES_INLINE es_block es_block_scale(es_block block, es_vec by, int parts) {
 }
 
 /* block - i by other. */
-ES_INLINE es_block es_block_mix(es_block block, es_block other, es_vec by, int parts) {
+ES_INLINE es_block es_block_mix(es_block block, es_block other, es_lanes by, int parts) {
     for (int i = 0; i < 4; i++) {
         if (parts == 2) {
             block.of[0][i] += by * other.of[1][i];

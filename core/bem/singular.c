@@ -16,22 +16,22 @@ typedef struct {
 } operators;
 
 typedef struct {
-    es_vec length, normal[2];
+    es_lanes length, normal[2];
 } elements;
 
-ES_INLINE es_block block_of(es_cvec xx, es_cvec xy, es_cvec yx, es_cvec yy) {
+ES_INLINE es_block block_of(es_clanes xx, es_clanes xy, es_clanes yx, es_clanes yy) {
     return (es_block){{{xx.re, xy.re, yx.re, yy.re}, {xx.im, xy.im, yx.im, yy.im}}};
 }
 
-ES_INLINE es_cvec entry(const es_block *a, int i) {
-    return (es_cvec){a->of[0][i], a->of[1][i]};
+ES_INLINE es_clanes entry(const es_block *a, int i) {
+    return (es_clanes){a->of[0][i], a->of[1][i]};
 }
 
-ES_INLINE es_cvec negative(es_cvec a) {
-    return (es_cvec){-a.re, -a.im};
+ES_INLINE es_clanes negative(es_clanes a) {
+    return (es_clanes){-a.re, -a.im};
 }
 
-ES_INLINE es_block scaled(es_block a, es_vec by) {
+ES_INLINE es_block scaled(es_block a, es_lanes by) {
     return es_block_scale(a, by, 2);
 }
 
@@ -52,24 +52,24 @@ ES_INLINE es_block times_j(es_block a) {
     return block_of(entry(&a, 1), negative(entry(&a, 0)), entry(&a, 3), negative(entry(&a, 2)));
 }
 
-ES_INLINE es_block diagonal(es_cvec value) {
+ES_INLINE es_block diagonal(es_clanes value) {
     return block_of(value, es_csplat(0), es_csplat(0), value);
 }
 
 /* a b^T, for a real a. */
-ES_INLINE es_block outer(const es_vec a[2], es_cvec b_x, es_cvec b_y) {
+ES_INLINE es_block outer(const es_lanes a[2], es_clanes b_x, es_clanes b_y) {
     return block_of(es_cscale(b_x, a[0]), es_cscale(b_y, a[0]), es_cscale(b_x, a[1]),
                     es_cscale(b_y, a[1]));
 }
 
 /* K for one normal, with gradients taken at x. */
-ES_INLINE es_block k_matrix(const es_cvec grad_s[2], const es_cvec grad_p[2], const es_vec n[2]) {
+ES_INLINE es_block k_matrix(const es_clanes grad_s[2], const es_clanes grad_p[2], const es_lanes n[2]) {
     return es_block_add(diagonal(es_cadd(es_cscale(grad_s[0], n[0]), es_cscale(grad_s[1], n[1]))),
                         outer(n, es_csub(grad_p[0], grad_s[0]), es_csub(grad_p[1], grad_s[1])));
 }
 
-ES_INLINE es_cvec number(const es_moments *moments, int t) {
-    return (es_cvec){moments->of[0][t], moments->of[1][t]};
+ES_INLINE es_clanes number(const es_moments *moments, int t) {
+    return (es_clanes){moments->of[0][t], moments->of[1][t]};
 }
 
 /* The terms without a derivative of a shape function, and E. Returns the sum of mu G - g_s I. */
@@ -83,11 +83,11 @@ static es_block set_plain_terms(const es_medium *medium, const es_moments moment
     for (int a = 0; a < 2; a++) {
         for (int b = 0; b < 2; b++) {
             const es_moments *k = &moments[2 * a + b];
-            es_cvec g_p = es_ctimes(number(k, ES_WA), wa_to_g);
-            es_cvec g_s =
+            es_clanes g_p = es_ctimes(number(k, ES_WA), wa_to_g);
+            es_clanes g_s =
                 es_csub(es_ctimes(number(k, ES_A), 2 * medium->mu), es_ctimes(g_p, kappa));
-            es_cvec grad_p[2];
-            es_cvec grad_s[2];
+            es_clanes grad_p[2];
+            es_clanes grad_s[2];
             for (int i = 0; i < 2; i++) {
                 grad_p[i] = es_ctimes(number(k, ES_P_X + i), over_rest);
                 grad_s[i] = es_csub(es_cscale(number(k, ES_Q1_X + i), es_splat(2)),
@@ -96,9 +96,9 @@ static es_block set_plain_terms(const es_medium *medium, const es_moments moment
             out->u[a][b] = es_single_layer(k, 2);
             out->t_star[a][b] = k_matrix(grad_s, grad_p, x->normal);
             out->t[a][b] = scaled(transposed(k_matrix(grad_s, grad_p, y->normal)), es_splat(-1));
-            es_cvec of_p = es_ctimes(g_p, medium->inertia);
-            es_cvec of_s = es_ctimes(g_s, -medium->inertia);
-            const es_vec *m = y->normal;
+            es_clanes of_p = es_ctimes(g_p, medium->inertia);
+            es_clanes of_s = es_ctimes(g_s, -medium->inertia);
+            const es_lanes *m = y->normal;
             out->w[a][b] = es_block_add(
                 outer(x->normal, es_cscale(of_p, m[0]), es_cscale(of_p, m[1])),
                 j_times(times_j(outer(x->normal, es_cscale(of_s, m[0]), es_cscale(of_s, m[1])))));
@@ -116,8 +116,8 @@ static void regularize(const es_medium *medium, const es_moments moments[4], con
     es_block e[2][2];
     es_block less = set_plain_terms(medium, moments, x, y, out, e);
     /* Each term with a derivative, for the shape function that rises; the other is its negative. */
-    es_vec x_slope = 1 / x->length;
-    es_vec y_slope = 1 / y->length;
+    es_lanes x_slope = 1 / x->length;
+    es_lanes y_slope = 1 / y->length;
     es_block both = scaled(times(j_times(times_j(less)), -4 * medium->mu), x_slope * y_slope);
     es_block k_x_j[2];
     es_block j_k_y[2];
@@ -128,8 +128,8 @@ static void regularize(const es_medium *medium, const es_moments moments[4], con
     }
     for (int a = 0; a < 2; a++) {
         for (int b = 0; b < 2; b++) {
-            es_vec rise_a = a ? x_slope : -x_slope;
-            es_vec rise_b = b ? y_slope : -y_slope;
+            es_lanes rise_a = a ? x_slope : -x_slope;
+            es_lanes rise_b = b ? y_slope : -y_slope;
             es_block by_parts = es_block_add(scaled(k_x_j[a], rise_b), scaled(j_k_y[b], rise_a));
             by_parts = es_block_add(by_parts, scaled(both, es_splat(a == b ? 1 : -1)));
             out->w[a][b] = es_block_add(out->w[a][b], by_parts);
@@ -145,7 +145,7 @@ static void regularize(const es_medium *medium, const es_moments moments[4], con
 static void add_jump(const elements *x, double sign, operators *of) {
     for (int a = 0; a < 2; a++) {
         for (int b = 0; b < 2; b++) {
-            es_cvec half = {sign / (a == b ? 6 : 12) / x->length, es_splat(0)};
+            es_clanes half = {sign / (a == b ? 6 : 12) / x->length, es_splat(0)};
             of->t[a][b] = es_block_add(of->t[a][b], diagonal(negative(half)));
             of->t_star[a][b] = es_block_add(of->t_star[a][b], diagonal(half));
         }
@@ -156,12 +156,12 @@ static void add_jump(const elements *x, double sign, operators *of) {
 typedef es_block share[ES_SHAPE_COUNT][ES_SHAPE_COUNT];
 
 /* Adds the rows that x tests or, by reciprocity, the transposes of those that y tests. */
-static void add_share(const operators *of, es_weights weights, es_vec test_length,
-                      es_vec trial_length, bool y_tests, share to) {
+static void add_share(const operators *of, es_weights weights, es_lanes test_length,
+                      es_lanes trial_length, bool y_tests, share to) {
     enum { C = ES_SHAPE_CONSTANT };
-    es_vec traction = weights.test_traction * test_length;
-    es_vec displacement = weights.test_displacement * test_length;
-    es_vec trial = weights.trial_node * trial_length;
+    es_lanes traction = weights.test_traction * test_length;
+    es_lanes displacement = weights.test_displacement * test_length;
+    es_lanes trial = weights.trial_node * trial_length;
     for (int a = 0; a < 2; a++) {
         for (int b = 0; b < 2; b++) {
             const es_block *t = y_tests ? &of->t_star[a][b] : &of->t[a][b];
@@ -195,8 +195,8 @@ static void store_share(const es_near_pairs *near, const es_near_pair *first, in
     }
 }
 
-static elements elements_of(es_cvec edge) {
-    es_vec length = es_sqrt(es_cnorm(edge));
+static elements elements_of(es_clanes edge) {
+    es_lanes length = es_sqrt(es_cnorm(edge));
     return (elements){length, {edge.im / length, -edge.re / length}};
 }
 

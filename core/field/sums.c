@@ -10,21 +10,21 @@ enum { TILE = 8, ENTRIES = 15, DISPLACEMENT_RADIALS = ES_RADIAL_WA };
 static const int entry_of[ES_ALL_PARTS][ES_STRENGTHS] = {
     {0, 1, 3, 4, 5}, {1, 2, 6, 7, 8}, {3, 6, 9, 10, 11}, {4, 7, 10, 12, 13}, {5, 8, 11, 13, 14}};
 
-ES_INLINE void fill_entries(const es_medium *medium, es_vec dx, es_vec dy, int parts,
-                            es_cvec entries[ENTRIES]) {
-    es_vec r2 = dx * dx + dy * dy;
-    es_cvec f[ES_RADIAL_COUNT];
-    es_vec g[ES_ANGULAR_COUNT];
+ES_INLINE void fill_entries(const es_medium *medium, es_lanes dx, es_lanes dy, int parts,
+                            es_clanes entries[ENTRIES]) {
+    es_lanes r2 = dx * dx + dy * dy;
+    es_clanes f[ES_RADIAL_COUNT];
+    es_lanes g[ES_ANGULAR_COUNT];
     double x = medium->series.norm * es_largest(r2);
     if (parts == ES_DISPLACEMENT_PARTS && x <= ES_SERIES_LIMIT * ES_SERIES_LIMIT) {
-        es_vec lanes = medium->series.norm * r2;
+        es_lanes lanes = medium->series.norm * r2;
         es_radial_near(&medium->series, es_series_terms(x), DISPLACEMENT_RADIALS, lanes,
                        es_log(lanes), f);
     } else {
         es_radial(medium, r2, f);
     }
     es_angular(dx, dy, 1 / r2, g);
-    es_cvec k[ES_TENSOR_COUNT];
+    es_clanes k[ES_TENSOR_COUNT];
     int needed = parts == ES_ALL_PARTS ? ES_TENSOR_COUNT : ES_WA;
 #pragma GCC unroll 15
     for (int t = 0; t < needed; t++) {
@@ -52,13 +52,13 @@ ES_INLINE void fill_entries(const es_medium *medium, es_vec dx, es_vec dy, int p
 /* Sums of products with the real and the imaginary halves of the strengths, kept apart so that no
  * step waits for the one before. */
 typedef struct {
-    es_cvec by_real, by_imaginary;
+    es_clanes by_real, by_imaginary;
 } split_sum;
 
-ES_INLINE void add_product(split_sum *sum, es_cvec value, es_complex strength, double sign) {
-    es_vec re = es_splat(creal(strength));
-    es_vec im = es_splat(cimag(strength));
-    value = sign < 0 ? (es_cvec){-value.re, -value.im} : value;
+ES_INLINE void add_product(split_sum *sum, es_clanes value, es_complex strength, double sign) {
+    es_lanes re = es_splat(creal(strength));
+    es_lanes im = es_splat(cimag(strength));
+    value = sign < 0 ? (es_clanes){-value.re, -value.im} : value;
     sum->by_real = es_cadd(sum->by_real, es_cscale(value, re));
     sum->by_imaginary = es_cadd(sum->by_imaginary, es_cscale(value, im));
 }
@@ -75,7 +75,7 @@ ES_INLINE void add_to_rows(const split_sum *sums, int parts, double *rows, size_
 ES_INLINE void radiate_tile(const es_medium *medium, const es_batch *sources, size_t first,
                             int parts, const es_places *places, size_t place) {
     size_t count = es_min_size(TILE, sources->count - first);
-    es_cvec entries[TILE][ENTRIES];
+    es_clanes entries[TILE][ENTRIES];
     for (size_t s = 0; s < count; s++) {
         const double *point = sources->points[first + s];
         fill_entries(medium, es_load(places->x + place) - point[0],
@@ -113,7 +113,7 @@ static void radiate(const es_medium *medium, const es_batch *sources, size_t par
     }
 }
 
-ES_INLINE void transform_tile(const es_cvec *phases, const es_complex *strengths, size_t count,
+ES_INLINE void transform_tile(const es_clanes *phases, const es_complex *strengths, size_t count,
                               size_t waves, double *rows, size_t stride) {
     for (size_t wave = 0; wave < waves; wave++) {
         split_sum sums[ES_STRENGTHS] = {0};
@@ -133,9 +133,9 @@ static void transform(es_complex k, const es_batch *sources, const es_places *di
     for (size_t first = 0; first < sources->count; first += PHASES) {
         size_t count = es_min_size(PHASES, sources->count - first);
         for (size_t place = 0; place < directions->count; place += ES_LANES) {
-            es_vec x = es_load(directions->x + place);
-            es_vec y = es_load(directions->y + place);
-            es_cvec phases[PHASES];
+            es_lanes x = es_load(directions->x + place);
+            es_lanes y = es_load(directions->y + place);
+            es_clanes phases[PHASES];
             for (size_t s = 0; s < count; s++) {
                 const double *point = sources->points[first + s];
                 phases[s] = es_wave_phase(k, -(x * point[0] + y * point[1]));
@@ -148,15 +148,15 @@ static void transform(es_complex k, const es_batch *sources, const es_places *di
 
 /* The Lagrange polynomials of both directions, from running products. */
 ES_INLINE void lagrange(const es_chebyshev *table, const es_grid *grid, const es_places *places,
-                        size_t place, es_vec values[2][ES_MAX_ORDER]) {
+                        size_t place, es_lanes values[2][ES_MAX_ORDER]) {
     const es_bounds *box = &grid->box;
-    es_vec x = es_load(places->x + place) - box->center[0];
-    es_vec y = es_load(places->y + place) - box->center[1];
-    es_vec at[2] = {(x * box->axis[0] + y * box->axis[1]) / box->half[0],
+    es_lanes x = es_load(places->x + place) - box->center[0];
+    es_lanes y = es_load(places->y + place) - box->center[1];
+    es_lanes at[2] = {(x * box->axis[0] + y * box->axis[1]) / box->half[0],
                     (y * box->axis[0] - x * box->axis[1]) / box->half[1]};
     for (int d = 0; d < 2; d++) {
         int order = grid->order[d];
-        es_vec product = es_splat(1);
+        es_lanes product = es_splat(1);
         for (int i = 0; i < order; i++) {
             values[d][i] = product * table->weights[order][i];
             product *= at[d] - table->nodes[order][i];
@@ -173,14 +173,14 @@ static void interpolate(const es_chebyshev *table, const es_grid *grid, const do
                         size_t rows, const es_places *places) {
     size_t stride = es_whole_lanes(es_grid_size(grid));
     for (size_t place = 0; place < places->count; place += ES_LANES) {
-        es_vec polynomials[2][ES_MAX_ORDER];
+        es_lanes polynomials[2][ES_MAX_ORDER];
         lagrange(table, grid, places, place, polynomials);
         for (size_t row = 0; row < rows; row += 2) {
             const double *value = values + row * stride;
             double *out = places->rows + row * places->count + place;
-            es_cvec sum = {es_load(out), es_load(out + places->count)};
+            es_clanes sum = {es_load(out), es_load(out + places->count)};
             for (int i = 0; i < grid->order[0]; i++) {
-                es_cvec line = es_csplat(0);
+                es_clanes line = es_csplat(0);
                 for (int j = 0; j < grid->order[1]; j++, value++) {
                     line.re += polynomials[1][j] * value[0];
                     line.im += polynomials[1][j] * value[stride];
@@ -195,7 +195,7 @@ static void interpolate(const es_chebyshev *table, const es_grid *grid, const do
 
 static void basis(const es_chebyshev *table, const es_grid *grid, const es_places *places) {
     for (size_t place = 0; place < places->count; place += ES_LANES) {
-        es_vec polynomials[2][ES_MAX_ORDER];
+        es_lanes polynomials[2][ES_MAX_ORDER];
         lagrange(table, grid, places, place, polynomials);
         double *out = places->rows + place;
         for (int i = 0; i < grid->order[0]; i++) {

@@ -1,4 +1,4 @@
-#include "kernel/kernel.h"
+#include "kernel/green.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -33,4 +33,11 @@ es_status es_kernels_choose(const es_kernels **kernels, es_error *error) {
     *kernels = *kernels ? *kernels : es_kernels_named("avx2");
     *kernels = *kernels ? *kernels : &es_kernels_portable;
     return ES_OK;
+}
+
+ES_DECLARE_VERSIONS(es_green_kernels, es_green_kernels);
+
+const es_green_kernels *es_green_kernels_of(const es_kernels *kernels) {
+    static const es_green_kernels *const versions[] = ES_VERSIONS(es_green_kernels);
+    return versions[kernels->instruction_set];
 }

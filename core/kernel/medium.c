@@ -167,6 +167,21 @@ void es_medium_init(es_medium *medium, const es_material *material, es_complex o
     tabulate_series(medium);
 }
 
+void es_medium_init_scalar(es_medium *medium, const es_material *material, es_complex omega,
+                           double length, double modulus) {
+    bool is_fluid = material->mu == 0;
+    *medium = (es_medium){.is_scalar = true, .is_fluid = is_fluid};
+    medium->modulus = is_fluid ? damped(material->lambda / modulus, material->q_p)
+                               : damped(material->mu / modulus, material->q_s);
+    es_complex frequency = omega * length * sqrt(material->density) / sqrt(modulus);
+    medium->k_s = medium->k_p = frequency / csqrt(medium->modulus);
+    medium->mu = is_fluid ? 1 / (frequency * frequency) : medium->modulus;
+    medium->inertia = is_fluid ? 1 / medium->modulus : frequency * frequency;
+    medium->compliance = 1 / medium->mu;
+    medium->is_lossless = cimag(omega) == 0 && cimag(medium->modulus) == 0;
+    tabulate_hankel(&medium->s, medium->k_s);
+}
+
 void es_series_add(const es_series *a, const es_series *b, es_series *sum) {
     const es_series *shorter_wave = a->norm >= b->norm ? a : b;
     const es_series *other = shorter_wave == a ? b : a;

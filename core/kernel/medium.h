@@ -1,4 +1,4 @@
-/* One solid at one frequency, in scaled units, with the tables that its kernels need. */
+/* One material at one frequency, in scaled units, with the tables that its kernels need. */
 #ifndef ES_MEDIUM_H
 #define ES_MEDIUM_H
 
@@ -45,6 +45,9 @@ typedef struct {
 typedef struct {
     bool is_void;       /* nothing else is then set */
     bool is_lossless;   /* every constant is real */
+    /* The field is one number, with div(mu grad u) + inertia u = 0 and k_p = k_s: u_z, or a
+     * fluid's pressure, for which mu = 1 / (density omega^2). `p` and `series` are then not set. */
+    bool is_scalar, is_fluid;
     es_complex mu;      /* shear modulus */
     es_complex modulus; /* lambda + 2 mu */
     es_complex inertia; /* density * omega^2 */
@@ -57,6 +60,10 @@ typedef struct {
 /* Lengths are divided by `length` and moduli by `modulus`. */
 void es_medium_init(es_medium *medium, const es_material *material, es_complex omega, double length,
                     double modulus);
+
+/* The same for a fluid, or for a solid in antiplane motion. */
+void es_medium_init_scalar(es_medium *medium, const es_material *material, es_complex omega,
+                           double length, double modulus);
 
 /* The series of the sum of two media's kernels. */
 void es_series_add(const es_series *a, const es_series *b, es_series *sum);

@@ -1,2 +1,2 @@
 core_sources += files('dispatch.c', 'medium.c')
-vector_sources += files('points.c', 'radial.c')
+vector_sources += files('green.c', 'points.c', 'radial.c')

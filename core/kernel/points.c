@@ -4,7 +4,7 @@
 static void tensors(const es_medium *medium, size_t count, const double *dx, const double *dy,
                     double *out) {
     for (size_t i = 0; i < count; i += ES_LANES) {
-        es_cvec values[ES_TENSOR_COUNT];
+        es_clanes values[ES_TENSOR_COUNT];
         es_tensors(medium, es_load(dx + i), es_load(dy + i), values);
         for (size_t t = 0; t < ES_TENSOR_COUNT; t++) {
             es_store(out + 2 * t * count + i, values[t].re);

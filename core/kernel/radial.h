@@ -22,7 +22,7 @@ ES_INLINE int es_series_terms(double x) {
 /* The real (0) or imaginary (1) parts of the first `count` radial functions, where every
  * x = series->norm r^2 is within the limit. */
 ES_INLINE void es_radial_near_part(const es_series *series, int part, int terms, int count,
-                                   es_vec x, es_vec log_x, es_vec *f) {
+                                   es_lanes x, es_lanes log_x, es_lanes *f) {
     const double *plain = (const double *)series->terms[terms - 1].plain + part;
     const double *logarithmic = (const double *)series->terms[terms - 1].logarithmic + part;
 #pragma GCC unroll 9
@@ -45,26 +45,26 @@ ES_INLINE void es_radial_near_part(const es_series *series, int part, int terms,
     }
 }
 
-ES_INLINE void es_radial_near(const es_series *series, int terms, int count, es_vec x, es_vec log_x,
-                              es_cvec *f) {
-    es_vec re[ES_RADIAL_COUNT];
-    es_vec im[ES_RADIAL_COUNT];
+ES_INLINE void es_radial_near(const es_series *series, int terms, int count, es_lanes x, es_lanes log_x,
+                              es_clanes *f) {
+    es_lanes re[ES_RADIAL_COUNT];
+    es_lanes im[ES_RADIAL_COUNT];
     es_radial_near_part(series, 0, terms, count, x, log_x, re);
     es_radial_near_part(series, 1, terms, count, x, log_x, im);
 #pragma GCC unroll 9
     for (int i = 0; i < count; i++) {
-        f[i] = (es_cvec){re[i], im[i]};
+        f[i] = (es_clanes){re[i], im[i]};
     }
 }
 
 /* Adds the radial functions at any distance to f. */
-void ES_VERSIONED(es_radial_add)(const es_medium *medium, es_vec r2, es_cvec f[ES_RADIAL_COUNT]);
+void ES_VERSIONED(es_radial_add)(const es_medium *medium, es_lanes r2, es_clanes f[ES_RADIAL_COUNT]);
 
 /* The radial functions by whichever way is quickest. */
-ES_INLINE void es_radial(const es_medium *medium, es_vec r2, es_cvec f[ES_RADIAL_COUNT]) {
+ES_INLINE void es_radial(const es_medium *medium, es_lanes r2, es_clanes f[ES_RADIAL_COUNT]) {
     double x = medium->series.norm * es_largest(r2);
     if (x <= ES_SERIES_LIMIT * ES_SERIES_LIMIT) {
-        es_vec lanes = medium->series.norm * r2;
+        es_lanes lanes = medium->series.norm * r2;
         es_radial_near(&medium->series, es_series_terms(x), ES_RADIAL_COUNT, lanes, es_log(lanes),
                        f);
     } else {
@@ -79,11 +79,11 @@ static const int es_radial_of[ES_TENSOR_COUNT] = {0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 
 static const int es_angular_of[ES_TENSOR_COUNT] = {0, 1, 2, 3, 4, 3, 4, 5, 6, 0, 7, 8, 0, 9, 10};
 
 /* 1, e^2, e / r, e^3 / r, e^2 / r^2 and e^4 / r^2, given the inverse of r^2. */
-ES_INLINE void es_angular(es_vec dx, es_vec dy, es_vec inverse, es_vec g[ES_ANGULAR_COUNT]) {
-    es_cvec e1 = {dx * inverse, dy * inverse};
-    es_cvec e2 = es_cmul(e1, (es_cvec){dx, dy});
-    es_cvec e3 = es_cmul(e1, e2);
-    es_cvec e4 = es_cmul(e1, e3);
+ES_INLINE void es_angular(es_lanes dx, es_lanes dy, es_lanes inverse, es_lanes g[ES_ANGULAR_COUNT]) {
+    es_clanes e1 = {dx * inverse, dy * inverse};
+    es_clanes e2 = es_cmul(e1, (es_clanes){dx, dy});
+    es_clanes e3 = es_cmul(e1, e2);
+    es_clanes e4 = es_cmul(e1, e3);
     g[0] = es_splat(1);
     g[1] = e2.re;
     g[2] = e2.im;
@@ -98,11 +98,11 @@ ES_INLINE void es_angular(es_vec dx, es_vec dy, es_vec inverse, es_vec g[ES_ANGU
 }
 
 /* The fifteen numbers of kernel.h. */
-ES_INLINE void es_tensors(const es_medium *medium, es_vec dx, es_vec dy,
-                          es_cvec tensors[ES_TENSOR_COUNT]) {
-    es_vec r2 = dx * dx + dy * dy;
-    es_cvec f[ES_RADIAL_COUNT];
-    es_vec g[ES_ANGULAR_COUNT];
+ES_INLINE void es_tensors(const es_medium *medium, es_lanes dx, es_lanes dy,
+                          es_clanes tensors[ES_TENSOR_COUNT]) {
+    es_lanes r2 = dx * dx + dy * dy;
+    es_clanes f[ES_RADIAL_COUNT];
+    es_lanes g[ES_ANGULAR_COUNT];
     es_radial(medium, r2, f);
     es_angular(dx, dy, 1 / r2, g);
 #pragma GCC unroll 15

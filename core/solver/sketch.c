@@ -30,7 +30,7 @@ ES_INLINE void separate(const es_sketch *sketch, const double *restrict from, si
 }
 
 ES_INLINE double squared_norm(const double *row, size_t length) {
-    es_vec sum = es_splat(0);
+    es_lanes sum = es_splat(0);
     for (size_t j = 0; j < length; j += ES_LANES) {
         sum += es_load(row + j) * es_load(row + j);
     }
@@ -42,7 +42,7 @@ ES_INLINE void spread(es_sketch *sketch, const double *row, double scale) {
     size_t band = sketch->rows / ES_SKETCH_SPREAD;
     size_t stride = sketch->stride;
     double *to[ES_SKETCH_SPREAD];
-    es_vec by[ES_SKETCH_SPREAD];
+    es_lanes by[ES_SKETCH_SPREAD];
     uint64_t bits = 0;
 #pragma GCC unroll 8
     for (size_t i = 0; i < ES_SKETCH_SPREAD; i++, bits >>= 16) {
@@ -51,7 +51,7 @@ ES_INLINE void spread(es_sketch *sketch, const double *row, double scale) {
         by[i] = es_splat(scale * (double)((int)(bits & 1) * 2 - 1));
     }
     for (size_t j = 0; j < stride; j += ES_LANES) {
-        es_vec value = es_load(row + j);
+        es_lanes value = es_load(row + j);
 #pragma GCC unroll 8
         for (size_t i = 0; i < ES_SKETCH_SPREAD; i++) {
             es_store(to[i] + j, es_load(to[i] + j) + by[i] * value);
@@ -95,7 +95,7 @@ static void reflect(const es_sketch *sketch, size_t first, const double *v, doub
     size_t rows = sketch->rows;
     for (size_t j = 0; j < stride; j += ES_LANES) {
         double *column = sketch->data + j;
-        es_vec dots[4] = {0};
+        es_lanes dots[4] = {0};
         size_t i = first;
         for (; (rows - i) % 4; i++) {
             dots[0] += v[i] * es_load(column + i * stride);
@@ -106,17 +106,17 @@ static void reflect(const es_sketch *sketch, size_t first, const double *v, doub
                 dots[k] += v[i + k] * es_load(column + (i + k) * stride);
             }
         }
-        es_vec dot = (dots[0] + dots[1]) + (dots[2] + dots[3]);
-        es_vec sums[4] = {0};
+        es_lanes dot = (dots[0] + dots[1]) + (dots[2] + dots[3]);
+        es_lanes sums[4] = {0};
         for (i = first; i == first || (rows - i) % 4; i++) {
-            es_vec value = es_load(column + i * stride) - v[i] * dot;
+            es_lanes value = es_load(column + i * stride) - v[i] * dot;
             es_store(column + i * stride, value);
             sums[0] += i > first ? value * value : es_splat(0);
         }
         for (; i < rows; i += 4) {
 #pragma GCC unroll 4
             for (size_t k = 0; k < 4; k++) {
-                es_vec value = es_load(column + (i + k) * stride) - v[i + k] * dot;
+                es_lanes value = es_load(column + (i + k) * stride) - v[i + k] * dot;
                 es_store(column + (i + k) * stride, value);
                 sums[k] += value * value;
             }
@@ -137,7 +137,7 @@ static void substitute(const es_sketch *sketch, const es_pivoting *pivoting, dou
         double inverse = 1 / triangle[k * rank + k];
         for (size_t j = 0; j < stride; j += ES_LANES) {
             double *column = sketch->data + j;
-            es_vec solved = es_load(column + k * stride) * inverse;
+            es_lanes solved = es_load(column + k * stride) * inverse;
             es_store(column + k * stride, solved);
             for (size_t i = 0; i < k; i++) {
                 es_store(column + i * stride,

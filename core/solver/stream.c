@@ -28,22 +28,22 @@ ES_INLINE es_complex joined(twins t, size_t i) {
                              t.first[2 * i + 1] + t.second[2 * i]);
 }
 
-ES_INLINE es_vec fetch(const double *from) {
+ES_INLINE es_lanes fetch(const double *from) {
     __builtin_prefetch(from + AHEAD, 0, 2);
     return es_load(from);
 }
 
 /* The first `count` numbers, and zeros in place of whatever follows them. */
-ES_INLINE es_vec fetch_last(const double *from, size_t count) {
+ES_INLINE es_lanes fetch_last(const double *from, size_t count) {
     static const double lanes[ES_MAX_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
     return es_select((es_mask)(es_load(lanes) < (double)count), fetch(from), es_splat(0));
 }
 
 ES_INLINE es_complex dot(const double *a, size_t n, twins x) {
-    es_vec re = es_splat(0);
-    es_vec im = re;
+    es_lanes re = es_splat(0);
+    es_lanes im = re;
     for (size_t j = 0; j < n; j += ES_LANES) {
-        es_vec value = j + ES_LANES <= n ? fetch(a + j) : fetch_last(a + j, n - j);
+        es_lanes value = j + ES_LANES <= n ? fetch(a + j) : fetch_last(a + j, n - j);
         re += value * es_load(x.first + j);
         im += value * es_load(x.second + j);
     }
@@ -53,7 +53,7 @@ ES_INLINE es_complex dot(const double *a, size_t n, twins x) {
 /* Sums beyond the n-th take whatever follows the row, and must not be used. */
 ES_INLINE void add_row(const double *a, size_t n, es_complex by, twins sums) {
     for (size_t j = 0; j < n; j += ES_LANES) {
-        es_vec value = fetch(a + j);
+        es_lanes value = fetch(a + j);
         es_store(sums.first + j, es_load(sums.first + j) + creal(by) * value);
         es_store(sums.second + j, es_load(sums.second + j) + cimag(by) * value);
     }

@@ -83,3 +83,13 @@ double es_seconds(void) {
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
+
+void *es_grow(void *array, size_t *room, size_t count, size_t size) {
+    if (count < *room) {
+        return array;
+    }
+    size_t larger = count + count / 2 + 64;
+    void *grown = larger > SIZE_MAX / size ? NULL : realloc(array, larger * size);
+    *room = grown ? larger : *room;
+    return grown;
+}

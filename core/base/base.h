@@ -22,6 +22,10 @@ void es_warn(es_warnings *warnings, const char *format, ...) __attribute__((form
 void *es_alloc(size_t count, size_t size);
 void *es_alloc_zero(size_t count, size_t size);
 
+/* Makes room in a growing array for one more item than `count`. On failure it returns NULL, and the
+ * array is still the caller's. */
+void *es_grow(void *array, size_t *room, size_t count, size_t size);
+
 enum { ES_HUGE_PAGE = 2 << 20 };
 
 /* Bytes from an address to the next huge page, where es_alloc's memory begins to use them. */

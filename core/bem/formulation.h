@@ -23,7 +23,7 @@
 #define ES_FORMULATION_H
 
 #include "bem/coupling.h"
-#include "bem/scene.h"
+#include "physics/scene.h"
 #include "geometry/mesh.h"
 
 enum { ES_OUTER, ES_INNER };

@@ -5,7 +5,7 @@
 
 #include "base/scratch.h"
 #include "bem/formulation.h"
-#include "bem/incident.h"
+#include "physics/incident.h"
 #include "solver/operator.h"
 
 /* Sets the rows of a stretch's elements and of their start nodes to the load of the forces, and of

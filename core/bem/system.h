@@ -3,7 +3,7 @@
 #define ES_SYSTEM_H
 
 #include "base/run.h"
-#include "bem/incident.h"
+#include "physics/incident.h"
 #include "geometry/mesh.h"
 
 typedef struct es_system es_system;

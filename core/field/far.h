@@ -2,7 +2,7 @@
 #ifndef ES_FIELD_FAR_H
 #define ES_FIELD_FAR_H
 
-#include "bem/incident.h"
+#include "physics/incident.h"
 #include "field/layers.h"
 
 /* far_p and far_s are [waves][count]; either may be NULL. Needs the background's tree. */

@@ -7,7 +7,7 @@
 #ifndef ES_FIELD_PROBES_H
 #define ES_FIELD_PROBES_H
 
-#include "bem/incident.h"
+#include "physics/incident.h"
 #include "field/targets.h"
 
 typedef struct {

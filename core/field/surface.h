@@ -2,7 +2,7 @@
 #ifndef ES_FIELD_SURFACE_H
 #define ES_FIELD_SURFACE_H
 
-#include "bem/scene.h"
+#include "physics/scene.h"
 #include "field/forest.h"
 
 /* What es_system_solve gives for a block of waves. */

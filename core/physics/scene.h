@@ -16,4 +16,8 @@ typedef struct {
     const es_kernels *kernels;
 } es_scene;
 
+/* Refuses a wavelength out of all proportion, and warns of damping that creates energy. */
+es_status es_medium_vet(const es_medium *medium, int32_t region, es_warnings *warnings,
+                        es_error *error);
+
 #endif

@@ -1,4 +1,4 @@
-#include "bem/incident.h"
+#include "physics/incident.h"
 
 #include <complex.h>
 #include <math.h>

@@ -3,7 +3,7 @@
 #ifndef ES_INCIDENT_H
 #define ES_INCIDENT_H
 
-#include "bem/scene.h"
+#include "physics/scene.h"
 
 typedef struct {
     bool is_plane;

@@ -1,0 +1,1 @@
+core_sources += files('corners.c', 'layout.c', 'panel.c', 'sizing.c')

@@ -23,7 +23,8 @@ core_sources = files('base/base.c', 'base/gauss.c', 'base/legendre.c', 'base/log
   'base/run.c', 'base/scratch.c',
   'base/sort.c')
 vector_sources = []
-foreach folder : ['flat', 'geometry', 'kernel', 'bem', 'solver', 'field', 'model']
+foreach folder : ['flat', 'geometry', 'kernel', 'physics', 'mesh', 'bem', 'galerkin', 'solver',
+                  'field', 'model']
   subdir(folder)
 endforeach
 

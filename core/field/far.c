@@ -8,7 +8,6 @@
  * theorem), so that in a lossless model each checks the other. */
 #include "field/far.h"
 
-#include "field/sources.h"
 #include "field/values.h"
 
 #include <stdlib.h>
@@ -18,7 +17,7 @@ enum { DOUBTFUL_DECAY = 14, HOPELESS_DECAY = 200 };
 enum { PRESSURE, SHEAR, KINDS };
 
 typedef struct {
-    const es_layers *layers;
+    const es_radiator *radiator;
     es_complex k[KINDS], scale[KINDS];
     es_places directions[KINDS];
     double x[CHUNK], y[CHUNK];
@@ -28,16 +27,16 @@ typedef struct {
 static void receive(void *context, const es_batch *batch) {
     const antenna *at = context;
     for (int kind = 0; kind < KINDS; kind++) {
-        at->layers->sums->transform(at->k[kind], batch, &at->directions[kind]);
+        at->radiator->sums->transform(at->k[kind], batch, &at->directions[kind]);
     }
 }
 
 /* Sums the sources in the first `count` directions. `rows` is zero, and then the sink's room. */
 static void listen(antenna *at, size_t count, double *rows) {
-    const es_layers *layers = at->layers;
-    const es_medium *host = &layers->scene->media[0];
+    const es_radiator *radiator = at->radiator;
+    const es_medium *host = &radiator->scene->media[0];
     size_t padded = es_whole_lanes(count);
-    size_t size = 2 * ES_STRENGTHS * layers->traces.waves * CHUNK;
+    size_t size = 2 * ES_STRENGTHS * radiator->waves * CHUNK;
     for (size_t i = count; i < padded; i++) {
         at->x[i] = at->x[0];
         at->y[i] = at->y[0];
@@ -45,18 +44,25 @@ static void listen(antenna *at, size_t count, double *rows) {
     for (int kind = 0; kind < KINDS; kind++) {
         at->k[kind] = kind == SHEAR ? host->k_s : host->k_p;
         at->scale[kind] =
-            (1 + I) / (4 * csqrt(ES_PI * at->k[kind])) / (kind == SHEAR ? host->mu : host->modulus);
+            (1 + I) / (4 * csqrt(ES_PI * at->k[kind])) / (kind == SHEAR || host->is_scalar ? host->mu : host->modulus);
         at->directions[kind] = (es_places){padded, at->x, at->y, rows + kind * size};
     }
     at->sink = (es_source_sink){receive, at, .strengths = (es_complex *)(rows + KINDS * size)};
-    if (layers->forest.roots[0] >= 0) {
-        es_send_summaries(layers, (size_t)layers->forest.roots[0], NULL, &at->sink);
-    }
+    radiator->send(radiator->context, &at->sink);
+}
+
+/* The one kind of wave in a scalar medium, and its displacement for a unit value. */
+static int kind_of(const es_medium *host) {
+    return host->is_fluid ? PRESSURE : SHEAR;
+}
+
+static es_complex displacement_of(const es_medium *host) {
+    return host->is_fluid ? I * host->k_s * host->mu : 1;
 }
 
 /* In scaled units, with its phase from the scaled origin. */
 static es_complex amplitude_of(const antenna *at, int kind, size_t wave, size_t direction) {
-    const es_medium *host = &at->layers->scene->media[0];
+    const es_medium *host = &at->radiator->scene->media[0];
     size_t stride = at->directions[kind].count;
     const double *row = at->directions[kind].rows + 2 * ES_STRENGTHS * wave * stride + direction;
     es_complex s[ES_STRENGTHS];
@@ -65,6 +71,10 @@ static es_complex amplitude_of(const antenna *at, int kind, size_t wave, size_t 
     }
     double x = at->x[direction];
     double y = at->y[direction];
+    if (host->is_scalar) {
+        es_complex value = at->scale[kind] * (s[0] - I * at->k[kind] * host->mu * (x * s[3] + y * s[4]));
+        return kind != kind_of(host) ? 0 : value * displacement_of(host);
+    }
     double cosine = x * x - y * y;
     double sine = 2 * x * y;
     es_complex force = kind == SHEAR ? x * s[1] - y * s[0] : x * s[0] + y * s[1];
@@ -82,21 +92,20 @@ typedef struct {
     const void *context;
 } survey;
 
-static es_status run_survey(const es_layers *layers, const survey *plan, es_run *run) {
-    int32_t root = layers->forest.roots[0];
-    bool is_large = root >= 0 && layers->summaries[root].cost * (double)plan->count > PARALLEL_WORK;
+static es_status run_survey(const es_radiator *radiator, const survey *plan, es_run *run) {
+    bool is_large = radiator->cost * (double)plan->count > PARALLEL_WORK;
     size_t wave_size = 2 * ES_STRENGTHS * (KINDS * CHUNK + ES_SINK_POINTS);
 #pragma omp parallel for schedule(dynamic) num_threads(is_large ? run->threads : 1)
     for (size_t first = 0; first < plan->count; first += CHUNK) {
         if (!es_run_advance(run, 0)) {
             continue;
         }
-        double *rows = es_alloc_zero(layers->traces.waves, wave_size * sizeof *rows);
+        double *rows = es_alloc_zero(radiator->waves, wave_size * sizeof *rows);
         if (!rows) {
             es_run_fail(run, ES_NO_MEMORY);
             continue;
         }
-        antenna at = {.layers = layers};
+        antenna at = {.radiator = radiator};
         size_t count = es_min_size(CHUNK, plan->count - first);
         for (size_t i = 0; i < count; i++) {
             double direction[2];
@@ -125,13 +134,13 @@ static void aim_at_angle(const void *context, size_t index, double direction[2])
 
 static void keep_pattern(const void *context, const antenna *at, size_t first, size_t count) {
     const pattern *out = context;
-    const es_scene *scene = at->layers->scene;
+    const es_scene *scene = at->radiator->scene;
     for (int kind = 0; kind < KINDS; kind++) {
         for (size_t i = 0; out->far[kind] && i < count; i++) {
             double lead =
                 (at->x[i] * scene->origin[0] + at->y[i] * scene->origin[1]) / scene->length;
             es_complex shift = sqrt(scene->length) * cexp(-I * at->k[kind] * lead);
-            for (size_t wave = 0; wave < at->layers->traces.waves; wave++) {
+            for (size_t wave = 0; wave < at->radiator->waves; wave++) {
                 es_complex amplitude = amplitude_of(at, kind, wave, i);
                 out->far[kind][wave * out->count + first + i] =
                     amplitude == 0 ? 0 : shift * amplitude;
@@ -140,17 +149,10 @@ static void keep_pattern(const void *context, const antenna *at, size_t first, s
     }
 }
 
-/* Of a circle around the outlines that border the background. */
-static double diameter_of(const es_layers *layers) {
-    int32_t root = layers->forest.roots[0];
-    const double *half = root < 0 ? (double[2]){0, 0} : layers->forest.clusters[root].box.half;
-    return 2 * hypot(half[0], half[1]);
-}
-
 /* With damping, a far field weighs the model's two ends exp(decay) apart, errors included. */
-static es_status vet_decay(const es_layers *layers, es_warnings *warnings) {
-    const es_medium *host = &layers->scene->media[0];
-    double decay = fmax(cimag(host->k_p), cimag(host->k_s)) * diameter_of(layers);
+static es_status vet_decay(const es_radiator *radiator, es_warnings *warnings) {
+    const es_medium *host = &radiator->scene->media[0];
+    double decay = fmax(cimag(host->k_p), cimag(host->k_s)) * radiator->diameter;
     if (decay > DOUBTFUL_DECAY) {
         es_warn(warnings,
                 "the background damps a wave by exp(-%.0f) across the model, which magnifies the "
@@ -160,15 +162,15 @@ static es_status vet_decay(const es_layers *layers, es_warnings *warnings) {
     return decay > HOPELESS_DECAY ? ES_NUMERICAL : ES_OK;
 }
 
-es_status es_far_fields(const es_layers *layers, size_t count, const double *angles_deg,
+es_status es_far_fields(const es_radiator *radiator, size_t count, const double *angles_deg,
                         es_complex *far_p, es_complex *far_s, es_run *run, es_warnings *warnings) {
     pattern out = {count, angles_deg, {far_p, far_s}};
-    es_status status = vet_decay(layers, warnings);
+    es_status status = vet_decay(radiator, warnings);
     if (status == ES_OK) {
-        status = run_survey(layers, &(survey){count, aim_at_angle, keep_pattern, &out}, run);
+        status = run_survey(radiator, &(survey){count, aim_at_angle, keep_pattern, &out}, run);
     }
     for (int kind = 0; kind < KINDS && status == ES_OK; kind++) {
-        if (out.far[kind] && !es_scale_finite(out.far[kind], layers->traces.waves * count, 1)) {
+        if (out.far[kind] && !es_scale_finite(out.far[kind], radiator->waves * count, 1)) {
             status = ES_NUMERICAL;
         }
     }
@@ -194,6 +196,9 @@ static balance balance_of(const es_scene *scene, const es_incident *wave) {
     const es_scaled_source *source = wave->sources;
     if (wave->source_count != 1 || !source->is_plane || !scene->media[0].is_lossless) {
         return (balance){0};
+    }
+    if (scene->media[0].is_scalar) {
+        return (balance){source, kind_of(scene->media), .amplitude = source->vector[0] * displacement_of(scene->media)};
     }
     const double *d = source->direction;
     es_complex along = source->vector[0] * d[0] + source->vector[1] * d[1];
@@ -231,7 +236,7 @@ static void aim_around(const void *context, size_t index, double direction[2]) {
 
 static void keep_scattering(const void *context, const antenna *at, size_t first, size_t count) {
     const ledger *book = context;
-    size_t waves = at->layers->traces.waves;
+    size_t waves = at->radiator->waves;
     for (size_t wave = 0; wave < waves; wave++) {
         const balance *own = &book->waves[wave];
         double sum = 0;
@@ -247,8 +252,8 @@ static void keep_scattering(const void *context, const antenna *at, size_t first
 }
 
 /* Enough for J_n(k diameter) to have died away, or 0 if that is too many. */
-static size_t directions_needed(const es_layers *layers) {
-    double span = sqrt(layers->scene->media[0].series.norm) * diameter_of(layers);
+static size_t directions_needed(const es_radiator *radiator) {
+    double span = sqrt(fmax(radiator->scene->media[0].s.norm, radiator->scene->media[0].p.norm)) * radiator->diameter;
     double needed = span + 10 * cbrt(span) + 12;
     return needed < MOST_DIRECTIONS ? es_whole_lanes((size_t)needed) : 0;
 }
@@ -285,43 +290,43 @@ static double vet_extinction(const balance *own, double scattering, bool lossles
     return own->extinction;
 }
 
-static es_status settle(const es_layers *layers, const ledger *book, double *scattering,
+static es_status settle(const es_radiator *radiator, const ledger *book, double *scattering,
                         double *extinction, es_warnings *warnings) {
-    size_t waves = layers->traces.waves;
-    bool lossless = is_lossless(layers->scene);
+    size_t waves = radiator->waves;
+    bool lossless = is_lossless(radiator->scene);
     for (size_t wave = 0; wave < waves; wave++) {
         const balance *own = &book->waves[wave];
         double scattered = 0;
         for (size_t first = 0; first < book->directions; first += CHUNK) {
             scattered += book->shares[first / CHUNK * waves + wave];
         }
-        if (!isfinite((scattered + own->extinction) * layers->scene->length)) {
+        if (!isfinite((scattered + own->extinction) * radiator->scene->length)) {
             return ES_NUMERICAL;
         }
         scattered = own->plane && book->directions ? scattered : NAN;
         if (scattering) {
-            scattering[wave] = layers->scene->length * scattered;
+            scattering[wave] = radiator->scene->length * scattered;
         }
         if (extinction && !own->plane) {
             extinction[wave] = NAN;
         } else if (extinction) {
             extinction[wave] =
-                layers->scene->length * vet_extinction(own, scattered, lossless, warnings) + 0.0;
+                radiator->scene->length * vet_extinction(own, scattered, lossless, warnings) + 0.0;
         }
     }
     return ES_OK;
 }
 
-es_status es_cross_sections(const es_layers *layers, const es_incident *waves, double *scattering,
+es_status es_cross_sections(const es_radiator *radiator, const es_incident *waves, double *scattering,
                             double *extinction, es_run *run, es_warnings *warnings) {
-    size_t count = layers->traces.waves;
+    size_t count = radiator->waves;
     ledger book = {.waves = es_alloc(count, sizeof *book.waves)};
     bool any = false;
     for (size_t wave = 0; book.waves && wave < count; wave++) {
-        book.waves[wave] = balance_of(layers->scene, &waves[wave]);
+        book.waves[wave] = balance_of(radiator->scene, &waves[wave]);
         any |= book.waves[wave].plane != NULL;
     }
-    book.directions = any ? directions_needed(layers) : 0;
+    book.directions = any ? directions_needed(radiator) : 0;
     if (any && !book.directions) {
         es_warn(warnings, "the model spans too many wavelengths to integrate its far field: the "
                           "scattering cross-section is NaN");
@@ -329,11 +334,11 @@ es_status es_cross_sections(const es_layers *layers, const es_incident *waves, d
     book.shares = es_alloc(book.directions / CHUNK + 1, count * sizeof *book.shares);
     es_status status = book.waves && book.shares ? ES_OK : ES_NO_MEMORY;
     if (status == ES_OK && any) {
-        run_survey(layers, &(survey){count, aim_forward, keep_extinction, &book}, run);
+        run_survey(radiator, &(survey){count, aim_forward, keep_extinction, &book}, run);
         status =
-            run_survey(layers, &(survey){book.directions, aim_around, keep_scattering, &book}, run);
+            run_survey(radiator, &(survey){book.directions, aim_around, keep_scattering, &book}, run);
     }
-    status = status == ES_OK ? settle(layers, &book, scattering, extinction, warnings) : status;
+    status = status == ES_OK ? settle(radiator, &book, scattering, extinction, warnings) : status;
     free(book.waves);
     free(book.shares);
     return status;

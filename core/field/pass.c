@@ -1,6 +1,6 @@
 #include "field/pass.h"
 
-#include "field/far.h"
+#include "field/sources.h"
 #include "field/momentum.h"
 #include "field/values.h"
 
@@ -174,7 +174,8 @@ static es_status evaluate_fields(const es_pass *pass, const es_incident *waves, 
         }
     }
     if (status == ES_OK && wants_pattern(outputs)) {
-        status = es_far_fields(pass->layers, outputs->far_count, outputs->far_angles_deg,
+        es_radiator radiator = es_layers_radiator(pass->layers);
+        status = es_far_fields(&radiator, outputs->far_count, outputs->far_angles_deg,
                                advanced(outputs->far_p, first * outputs->far_count),
                                advanced(outputs->far_s, first * outputs->far_count), run,
                                outputs->warnings);
@@ -182,7 +183,8 @@ static es_status evaluate_fields(const es_pass *pass, const es_incident *waves, 
     if (status == ES_OK && wants_cross_sections(outputs)) {
         double *scattering = outputs->scattering_cross_section;
         double *extinction = outputs->extinction_cross_section;
-        status = es_cross_sections(pass->layers, waves, scattering ? scattering + first : NULL,
+        es_radiator radiator = es_layers_radiator(pass->layers);
+        status = es_cross_sections(&radiator, waves, scattering ? scattering + first : NULL,
                                    extinction ? extinction + first : NULL, run, outputs->warnings);
     }
     return status;

@@ -272,3 +272,21 @@ void es_sum_on_ring(const es_summation *sum, const es_ring *ring, double side, d
         }
     }
 }
+
+static void send_background(const void *context, es_source_sink *sink) {
+    const es_layers *layers = context;
+    if (layers->forest.roots[0] >= 0) {
+        es_send_summaries(layers, (size_t)layers->forest.roots[0], NULL, sink);
+    }
+}
+
+es_radiator es_layers_radiator(const es_layers *layers) {
+    es_radiator radiator = {layers->scene, layers->sums, layers->traces.waves, .context = layers, .send = send_background};
+    int32_t root = layers->forest.roots[0];
+    if (root >= 0) {
+        const double *half = layers->forest.clusters[root].box.half;
+        radiator.diameter = 2 * hypot(half[0], half[1]);
+        radiator.cost = layers->summaries[root].cost;
+    }
+    return radiator;
+}

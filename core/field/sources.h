@@ -2,18 +2,13 @@
 #ifndef ES_FIELD_SOURCES_H
 #define ES_FIELD_SOURCES_H
 
+#include "field/far.h"
 #include "field/layers.h"
 
-enum { ES_SINK_POINTS = 64, ES_CHUNK_PLACES = 32 };
+enum { ES_CHUNK_PLACES = 32 };
 
-/* Receives point sources in batches. `strengths` has room for ES_SINK_POINTS of them. */
-typedef struct {
-    void (*take)(void *context, const es_batch *batch);
-    void *context;
-    es_complex *strengths;
-    size_t count;
-    double points[ES_SINK_POINTS][2];
-} es_source_sink;
+/* Needs the background's tree. */
+es_radiator es_layers_radiator(const es_layers *layers);
 
 /* Sends the sources that stand for a cluster from afar: the largest summaries within it, or, if
  * `within` is given, the largest other grids which that one covers. Then sends all that is held. */

@@ -41,4 +41,6 @@ typedef struct {
     void (*basis)(const es_chebyshev *table, const es_grid *grid, const es_places *places);
 } es_sums;
 
+const es_sums *es_sums_of(const es_kernels *kernels);
+
 #endif

@@ -270,7 +270,7 @@ typedef struct {
     int fluxes[2], values;
 } fence;
 
-static fence fence_of(const es_galerkin *matrix, const es_frame *frame, int32_t region) {
+static fence fence_of(const es_galerkin *matrix, const es_enclosure *frame, int32_t region) {
     const es_medium *medium = &matrix->space->setting->scene.media[region];
     double wavenumber = es_largest_wavenumber(medium);
     fence made = {.values = 2};
@@ -284,7 +284,7 @@ static fence fence_of(const es_galerkin *matrix, const es_frame *frame, int32_t 
     return made;
 }
 
-size_t es_galerkin_count_proxies(const void *user, const es_frame *frame, int32_t region) {
+size_t es_galerkin_count_proxies(const void *user, const es_enclosure *frame, int32_t region) {
     const es_galerkin *matrix = user;
     fence made = fence_of(matrix, frame, region);
     size_t count = 0;
@@ -325,7 +325,7 @@ static bool sample_panel(const es_galerkin *matrix, es_scratch *scratch, const e
            add_blocks(matrix, &rows, columns, scratch, out);
 }
 
-bool es_galerkin_sample(const void *user, es_scratch *scratch, const es_frame *frame, int32_t region, es_list list,
+bool es_galerkin_sample(const void *user, es_scratch *scratch, const es_enclosure *frame, int32_t region, es_list list,
                         bool as_rows, es_view out) {
     const es_galerkin *matrix = user;
     fence made = fence_of(matrix, frame, region);

@@ -1,6 +1,7 @@
 /* From a near point, the stretch is cut into intervals that triple away from the point's foot, and
  * every offset is measured from that foot, so that none loses digits however close the point is. */
 #include "galerkin/integrals.h"
+#include "geometry/hull.h"
 
 #include <string.h>
 
@@ -101,7 +102,7 @@ void es_integrate_from_point(es_integrator *work, es_vec point, const es_side *s
     double low = es_panel_map(panel, from);
     double high = es_panel_map(panel, to);
     es_piece part = es_piece_part(&panel->piece, low, high);
-    at.foot = es_clamp(es_panel_unmap(panel, low + (high - low) * es_piece_foot(&part, point)), from, to);
+    at.foot = es_clamp(es_panel_unmap(panel, low + (high - low) * es_piece_nearest(&part, point, INFINITY).t), from, to);
     double share = es_panel_map(panel, at.foot);
     at.local = es_piece_part(&panel->piece, share, share + 1);
     /* From the nearer end, so that two panels agree on where they meet. */

@@ -354,6 +354,25 @@ static bool list_uses(es_space *space) {
     return true;
 }
 
+static bool list_sides(es_space *space) {
+    size_t regions = space->setting->scene.region_count;
+    space->first_side = es_alloc_zero(regions + 2, sizeof *space->first_side);
+    space->region_sides = es_alloc(space->side_count, sizeof *space->region_sides);
+    if (!space->first_side || !space->region_sides) {
+        return false;
+    }
+    for (size_t i = 0; i < space->side_count; i++) {
+        space->first_side[space->sides[i].region + 2]++;
+    }
+    for (size_t i = 0; i < regions; i++) {
+        space->first_side[i + 2] += space->first_side[i + 1];
+    }
+    for (size_t i = 0; i < space->side_count; i++) {
+        space->region_sides[space->first_side[space->sides[i].region + 1]++] = (int32_t)i;
+    }
+    return true;
+}
+
 es_status es_space_init(es_space *space, const es_setting *setting, const es_paneling *paneling) {
     *space = (es_space){.setting = setting,
                         .paneling = paneling,
@@ -373,7 +392,7 @@ es_status es_space_init(es_space *space, const es_setting *setting, const es_pan
     space->bytes = work.function_room * (sizeof(es_function) + sizeof(int32_t)) +
                    space->count * (sizeof(es_unknown) + sizeof(size_t)) +
                    paneling->count * (sizeof(es_panel) + 2 * sizeof(es_side));
-    return !work.failed && list_uses(space) ? ES_OK : ES_NO_MEMORY;
+    return !work.failed && list_uses(space) && list_sides(space) ? ES_OK : ES_NO_MEMORY;
 }
 
 void es_space_free(es_space *space) {
@@ -384,6 +403,8 @@ void es_space_free(es_space *space) {
     free(space->lifts);
     free(space->first_use);
     free(space->uses);
+    free(space->first_side);
+    free(space->region_sides);
     free(space->modes);
     *space = (es_space){0};
 }

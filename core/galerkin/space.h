@@ -84,6 +84,8 @@ typedef struct {
     int32_t (*panel_sides)[2]; /* left and right of the edge, or -1; a crack's is the left */
     es_function *functions;
     es_lift *lifts;
+    size_t *first_side; /* by region, in `region_sides` */
+    int32_t *region_sides;
     size_t *first_use; /* by index, in `uses` */
     int32_t *uses;     /* functions */
     double *modes;

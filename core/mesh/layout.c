@@ -185,8 +185,9 @@ static void fit(cutter *work, const interval *part) {
         double order = es_greater(need.smooth, rough) + 0.15 * es_lesser(need.smooth, rough) * (rough > 2);
         order = es_greater(es_greater(ceil(order - 0.1), part->least_order), 2);
         panel.order = work->fixed_order ? work->fixed_order + work->layout->raise
-                                        : (int)es_lesser(order, ES_MAX_MESH_ORDER);
+                                        : (int)es_lesser(order, ES_MAX_MESH_ORDER + work->layout->raise);
         panel.roughness = need.roughness;
+        panel.is_rough = need.is_rough;
         append(work, &panel);
     }
 }

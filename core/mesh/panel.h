@@ -35,6 +35,7 @@ typedef struct {
     es_vec ends[2];       /* those joints' points, the same to the last bit for all that share one */
     double length, turning;
     double roughness; /* the field's curvature on it, from corners and neighbours, over its size */
+    bool is_rough;    /* at or beside a corner, where stress is not held to the accuracy */
     es_stretch_bounds whole;
 } es_panel;
 

@@ -1,5 +1,7 @@
 #include "mesh/sizing.h"
 
+#include "geometry/hull.h"
+
 /* The shares of the accuracy that each cause may take. A corner's error is confined to its tip, so
  * it may be larger there. Calibrated so that most first meshes pass their estimate. */
 #define WAVE_SHARE 1.2
@@ -45,7 +47,7 @@ static void heed(survey *at, es_vec point, double size, double beyond) {
     if (size < ROUGH_SHARE * at->accuracy) {
         return;
     }
-    double foot = es_piece_foot(&panel->piece, point);
+    double foot = es_piece_nearest(&panel->piece, point, INFINITY).t;
     es_vec tangent = es_piece_velocity(&panel->piece, foot);
     double speed = es_vec_length(tangent);
     es_vec away = es_vec_sub(point, es_piece_point(&panel->piece, foot));
@@ -66,7 +68,7 @@ static void heed(survey *at, es_vec point, double size, double beyond) {
 }
 
 static double distance_to(const es_panel *panel, es_vec point) {
-    es_vec foot = es_piece_point(&panel->piece, es_piece_foot(&panel->piece, point));
+    es_vec foot = es_piece_point(&panel->piece, es_piece_nearest(&panel->piece, point, INFINITY).t);
     return es_vec_length(es_vec_sub(point, foot));
 }
 
@@ -78,7 +80,9 @@ static bool is_own_end(const survey *at, es_vec point) {
 
 static void heed_corner(survey *at, es_vec point, const es_corner *corner) {
     if (corner->strength > 0 && !is_own_end(at, point)) {
-        double reach = es_greater(distance_to(at->panel, point), at->panel->length / 2);
+        double distance = distance_to(at->panel, point);
+        double reach = es_greater(distance, at->panel->length / 2);
+        at->need.is_rough |= distance < 0.4 * corner->scale;
         double share = es_lesser(reach / corner->scale, 1);
         heed(at, point, corner->strength * pow(share, corner->exponent + 0.25), 0);
     }
@@ -96,8 +100,8 @@ static void heed_neighbour(survey *at, int32_t other) {
     double here = 0.5;
     double there = 0;
     for (int i = 0; i < 4; i++) {
-        there = es_piece_foot(piece, es_piece_point(own, here));
-        here = es_piece_foot(own, es_piece_point(piece, there));
+        there = es_piece_nearest(piece, es_piece_point(own, here), INFINITY).t;
+        here = es_piece_nearest(own, es_piece_point(piece, there), INFINITY).t;
     }
     es_vec point = es_piece_point(piece, there);
     es_vec away = es_vec_sub(point, es_piece_point(own, here));
@@ -202,6 +206,7 @@ es_need es_panel_need(const es_sizer *sizer, const es_panel *panel) {
     heed_sources(&at);
     for (int end = 0; end < 2; end++) {
         const es_corner *corner = &panel->corners[end];
+        at.need.is_rough |= corner->strength > 0;
         if (corner->strength > 0 && !corner->is_load) {
             double size = corner->strength * pow(es_lesser(panel->length / corner->scale, 1), corner->exponent);
             at.need.ends[end] = corner->is_tip ? 0 : es_corner_order(corner, panel->length, at.accuracy);

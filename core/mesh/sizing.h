@@ -4,16 +4,7 @@
 #define ES_SIZING_H
 
 #include "mesh/corners.h"
-
-/* A point source, whose field the mesh must follow. */
-typedef struct {
-    es_vec point;
-    int32_t region;
-    int32_t edge; /* that it lies on, or -1 */
-    double t;
-    double finest; /* on an edge: the longest panel that may touch it */
-    bool is_moment;
-} es_focus;
+#include "physics/excitation.h"
 
 typedef struct {
     const es_setting *setting;
@@ -29,6 +20,7 @@ typedef struct {
     double distance; /* and how far off it is, as a share of the edge's parameter */
     double ends[2];  /* for the corners at `from` and `to` */
     double roughness;
+    bool is_rough;
 } es_need;
 
 es_need es_panel_need(const es_sizer *sizer, const es_panel *panel);

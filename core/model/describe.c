@@ -5,9 +5,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define MIN_WAVENUMBER 1e-30
-#define MAX_WAVENUMBER 1e15
-
 bool es_model_is_adaptive(const es_model *model) {
     for (size_t i = 0; i < model->body_count; i++) {
         if (model->bodies[i].elements == 0) {
@@ -17,29 +14,18 @@ bool es_model_is_adaptive(const es_model *model) {
     return false;
 }
 
-static es_status refuse_unsupported(const es_model *model, es_error *error) {
-    if (model->layer_count > 0 || model->background.is_void || model->background.mu == 0) {
-        return es_fail(error, ES_INVALID, "/background", "the background must be a solid");
-    }
-    if (model->body_count == 0) {
-        return es_fail(error, ES_INVALID, "/bodies", "a model needs at least one body");
-    }
-    if (model->motion != ES_IN_PLANE || model->crack_count > 0 || model->transducer_count > 0 ||
-        model->snap > 0 || model->mesh.order > 1) {
-        return es_fail(error, ES_INVALID, "",
-                       "antiplane motion, cracks, transducers, snap and orders above 1 are not "
-                       "supported");
-    }
+bool es_model_is_straight(const es_model *model) {
+    bool is_plain = model->layer_count == 0 && !model->background.is_void && model->body_count > 0 &&
+                    model->motion == ES_IN_PLANE && model->crack_count == 0 &&
+                    model->transducer_count == 0 && model->snap == 0 && !es_model_has_fluid(model);
+    bool all_have_elements = true;
     for (size_t i = 0; i < model->body_count; i++) {
         const es_body *body = &model->bodies[i];
-        if ((!body->material.is_void && body->material.mu == 0) || body->cuts ||
-            body->bond.normal.given || body->bond.shear.given) {
-            char path[ES_PATH_SIZE];
-            (void)snprintf(path, sizeof path, "/bodies/%zu/material", i);
-            return es_fail(error, ES_INVALID, path, "fluids, cuts and bonds are not supported");
-        }
+        is_plain &= !body->cuts && !body->bond.normal.given && !body->bond.shear.given;
+        all_have_elements &= body->elements > 0;
     }
-    return ES_OK;
+    return is_plain && (all_have_elements || model->solver.rank > 0 || model->mesh.order == 1 ||
+                        (model->mesh.order == 0 && model->mesh.elements_per_wavelength > 0));
 }
 
 static const es_material *material_of(const es_model *model, size_t region) {
@@ -60,13 +46,7 @@ static es_status check_medium(es_solver *solver, const es_model *model, size_t r
                        "body %zu is a void directly inside body %d, which is a void too",
                        region - 1, outer - 1);
     }
-    if (!(cabs(medium->k_s) >= MIN_WAVENUMBER && cabs(medium->k_s) <= MAX_WAVENUMBER)) {
-        return es_fail(error, ES_INVALID, "/omega",
-                       "the shear wavelength in region %zu is far too %s for a model of this "
-                       "size: check the units of frequency, lengths and materials",
-                       region, cabs(medium->k_s) < 1 ? "long" : "short");
-    }
-    return ES_OK;
+    return es_medium_vet(medium, (int32_t)region, error);
 }
 
 static es_status make_scene(es_solver *solver, const es_model *model, es_error *error) {
@@ -75,6 +55,7 @@ static es_status make_scene(es_solver *solver, const es_model *model, es_error *
     *scene = (es_scene){.origin = {geometry->origin[0], geometry->origin[1]},
                         .length = geometry->length,
                         .modulus = model->background.mu,
+                        .omega = model->omega + I * model->omega_imag,
                         .region_count = model->body_count + 1,
                         .media = es_alloc(model->body_count + 1, sizeof(es_medium))};
     if (!scene->media) {
@@ -119,9 +100,6 @@ static double tolerance_for(const es_solver *solver, double accuracy) {
 es_status es_solver_describe(es_solver *solver, const es_model *model, es_run *run,
                              es_error *error) {
     es_status status = es_model_check(model, &solver->info.warnings, error);
-    if (status == ES_OK) {
-        status = refuse_unsupported(model, error);
-    }
     if (status == ES_OK) {
         status = es_geometry_init(&solver->geometry, model->bodies, model->body_count, run, error);
     }

@@ -24,6 +24,10 @@ double es_solver_wavenumber(const es_solver *solver, size_t body);
 /* How much any material differs from the background, from 0 to 1. */
 double es_solver_contrast(const es_solver *solver);
 
+/* Whether a checked model asks for the paper's elements throughout, and is of a kind that their own
+ * integrator serves if its outlines do not touch. */
+bool es_model_is_straight(const es_model *model);
+
 /* Whether mesh.accuracy chooses any body's mesh. */
 bool es_model_is_adaptive(const es_model *model);
 

@@ -1,5 +1,4 @@
 /* What holds on each edge, from the materials beside it and the bonds and cracks drawn along it. */
-#include "geometry/shape.h"
 #include "physics/setting.h"
 
 #include <stdio.h>
@@ -102,6 +101,10 @@ static es_status follow_crack(es_setting *setting, size_t crack, es_error *error
     bool matters = false;
     for (size_t i = route->first; i < route->first + route->count; i++) {
         if (graph->spans[i].edge >= 0) {
+            es_condition *condition = &setting->conditions[graph->spans[i].edge];
+            if (condition->kind == ES_CRACKED || condition->is_flat) {
+                condition->inner_side = graph->spans[i].is_reversed ? ES_LEFT : ES_RIGHT;
+            }
             matters |=
                 add_bond(setting, graph->spans[i].edge, &setting->model->cracks[crack].bond, true);
         }
@@ -202,7 +205,7 @@ es_status es_conditions_init(es_setting *setting, const bool *prescribed, es_err
     for (size_t i = 0; status == ES_OK && i < edges; i++) {
         const es_edge *edge = &graph->edges[i];
         setting->conditions[i] =
-            (es_condition){.kind = kind_of(setting, edge),
+            (es_condition){.kind = kind_of(setting, edge), .inner_side = ES_RIGHT,
                            .is_flat = edge->regions[0] != edge->regions[1] &&
                                       is_background(setting, edge->regions[0]) &&
                                       is_background(setting, edge->regions[1])};

@@ -11,13 +11,13 @@ typedef struct {
     double origin[2];
     double length; /* a power of two near the size of the model, so that scaling is exact */
     double modulus;
+    es_complex omega; /* in the caller's units */
     size_t region_count;
     es_medium *media; /* by region */
     const es_kernels *kernels;
 } es_scene;
 
-/* Refuses a wavelength out of all proportion, and warns of damping that creates energy. */
-es_status es_medium_vet(const es_medium *medium, int32_t region, es_warnings *warnings,
-                        es_error *error);
+/* Refuses a wavelength out of all proportion. */
+es_status es_medium_vet(const es_medium *medium, int32_t region, es_error *error);
 
 #endif

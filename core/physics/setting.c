@@ -1,7 +1,6 @@
 #include "physics/setting.h"
 
 #include "flat/flat.h"
-#include "geometry/shape.h"
 
 #include <stdlib.h>
 
@@ -54,10 +53,10 @@ static bool are_alike(const es_material *a, const es_material *b) {
            a->mu == b->mu && a->q_p == b->q_p && a->q_s == b->q_s;
 }
 
-static es_status make_media(es_setting *setting, es_warnings *warnings, es_error *error) {
+static es_status make_media(es_setting *setting, es_error *error) {
     const es_model *model = setting->model;
     es_scene *scene = &setting->scene;
-    es_complex omega = model->omega + I * model->omega_imag;
+    es_complex omega = scene->omega;
     for (size_t region = 0; region < scene->region_count; region++) {
         const es_material *material = material_of(model, region);
         es_medium *medium = &scene->media[region];
@@ -73,8 +72,7 @@ static es_status make_media(es_setting *setting, es_warnings *warnings, es_error
         } else {
             es_medium_init(medium, material, omega, scene->length, scene->modulus);
         }
-        es_status status = es_medium_vet(medium, es_graph_public_region(&setting->graph, (int32_t)region),
-                                         warnings, error);
+        es_status status = es_medium_vet(medium, es_graph_public_region(&setting->graph, (int32_t)region), error);
         if (status != ES_OK) {
             return status;
         }
@@ -82,19 +80,13 @@ static es_status make_media(es_setting *setting, es_warnings *warnings, es_error
     return ES_OK;
 }
 
-es_status es_medium_vet(const es_medium *medium, int32_t region, es_warnings *warnings,
-                        es_error *error) {
+es_status es_medium_vet(const es_medium *medium, int32_t region, es_error *error) {
     double wavenumber = cabs(medium->k_s);
     if (!(wavenumber >= MIN_WAVENUMBER && wavenumber <= MAX_WAVENUMBER)) {
         return es_fail(error, ES_INVALID, "/omega",
                        "the %swavelength in region %d is far too %s for a model of this "
                        "size: check the units of frequency, lengths and materials",
                        medium->is_fluid ? "" : "shear ", region, wavenumber < 1 ? "long" : "short");
-    }
-    if (!medium->is_scalar && cimag(medium->modulus - medium->mu) > 1e-12 * cabs(medium->mu)) {
-        es_warn(warnings,
-                "a material has q_s but too little damping of P waves to match, so it gains "
-                "energy under pressure; give it a q_p of at most q_s (c_p / c_s)^2");
     }
     return ES_OK;
 }
@@ -175,7 +167,7 @@ static void choose_ends(es_setting *setting, es_graph_extent *extent) {
     extent->closes_ends = setting->is_plate;
 }
 
-static es_status make_scene(es_setting *setting, const es_material *leading, es_warnings *warnings,
+static es_status make_scene(es_setting *setting, const es_material *leading,
                             es_error *error) {
     const es_graph *graph = &setting->graph;
     es_scene *scene = &setting->scene;
@@ -183,6 +175,7 @@ static es_status make_scene(es_setting *setting, const es_material *leading, es_
     *scene = (es_scene){.origin = {graph->origin[0], graph->origin[1]},
                         .length = graph->length,
                         .modulus = leading->mu > 0 ? leading->mu : leading->lambda,
+                        .omega = setting->model->omega + I * setting->model->omega_imag,
                         .region_count = regions,
                         .media = es_alloc(regions, sizeof(es_medium))};
     setting->phases = es_alloc(regions, sizeof *setting->phases);
@@ -192,7 +185,7 @@ static es_status make_scene(es_setting *setting, const es_material *leading, es_
     es_status status = es_kernels_choose(&scene->kernels, error);
     if (status == ES_OK) {
         setting->green = es_green_kernels_of(scene->kernels);
-        status = make_media(setting, warnings, error);
+        status = make_media(setting, error);
     }
     return status;
 }
@@ -213,7 +206,7 @@ es_status es_setting_init(es_setting *setting, const es_model *model, const bool
     es_graph_extent extent = {.fallback_length = speed / omega, .margins = {1, 1}};
     es_status status = es_graph_init(&setting->graph, model, &extent, run, warnings, error);
     if (status == ES_OK) {
-        status = make_scene(setting, leading, warnings, error);
+        status = make_scene(setting, leading, error);
     }
     if (status == ES_OK && model->layer_count > 1) {
         setting->is_plate = es_flat_is_plate(model);

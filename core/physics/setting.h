@@ -28,7 +28,7 @@ typedef struct {
     bool is_flat;      /* an undisturbed interface between layers, or a plate's end */
     bool is_tied;      /* joined to an interface through other edges */
     bool is_prescribed; /* one of a body's `elements` */
-    int inner_side;    /* where the body lies whose outline this is; the later, if there are two */
+    int inner_side;    /* where the later body lies whose outline this is; else below, or a crack's right */
     int32_t holes[2];  /* by side: the hole of that region which it borders, or -1 */
 } es_condition;
 

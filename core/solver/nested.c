@@ -55,14 +55,14 @@ bool es_nested_fill(const es_nested_matrix *matrix, const es_work *work, es_list
 
 /* ---- Sampling the outside ---- */
 
-static bool overlaps(const es_frame *frame, const double low[2], const double high[2]) {
+static bool overlaps(const es_enclosure *frame, const double low[2], const double high[2]) {
     return low[0] <= frame->high[0] && high[0] >= frame->low[0] && low[1] <= frame->high[1] && high[1] >= frame->low[1];
 }
 
 typedef struct {
     const factoring *job;
     const es_nested_cluster *cluster;
-    es_frame frame;
+    es_enclosure frame;
     size_t count;
     int32_t *outside;
     uint8_t *marks; /* by group */

@@ -18,7 +18,7 @@ typedef struct {
 /* A rectangle that lies `margin` outside a cluster. */
 typedef struct {
     double low[2], high[2], margin;
-} es_frame;
+} es_enclosure;
 
 typedef struct {
     size_t count, group_count;
@@ -35,8 +35,8 @@ typedef struct {
     bool (*fill)(const void *user, es_scratch *scratch, es_list rows, es_list columns, es_view out);
     /* Stand-ins for all of a group beyond a frame: their number, and their entries with a list's
      * columns, or with its rows, a row for each stand-in. */
-    size_t (*count_proxies)(const void *user, const es_frame *frame, int32_t group);
-    bool (*sample)(const void *user, es_scratch *scratch, const es_frame *frame, int32_t group,
+    size_t (*count_proxies)(const void *user, const es_enclosure *frame, int32_t group);
+    bool (*sample)(const void *user, es_scratch *scratch, const es_enclosure *frame, int32_t group,
                    es_list list, bool as_rows, es_view out);
 } es_nested_matrix;
 
@@ -75,6 +75,13 @@ void es_nested_free(es_nested *nested);
 
 /* vectors = A^-1 vectors, with a row for each unknown. */
 es_status es_nested_solve(const es_nested *nested, es_run *run, es_view vectors);
+
+typedef struct {
+    double entries, operations, bytes, peak_bytes;
+} es_nested_cost;
+
+/* Computes no entry. */
+es_status es_nested_forecast(const es_nested_matrix *matrix, int threads, es_nested_cost *cost);
 
 /* Sets the first three lines of each cluster. */
 es_status es_nested_plant(const es_nested_matrix *matrix, es_nested *nested);

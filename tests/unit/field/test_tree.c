@@ -1,7 +1,7 @@
 /* The tree's sums against plain quadrature over every element, for densities that solve nothing. */
 #include "support.h"
 
-#include "field/far.h"
+#include "field/sources.h"
 #include "field/targets.h"
 
 enum { WAVES = 3, CHECKED = 24 };
@@ -308,8 +308,9 @@ static void far_field_is_the_limit(void **state) {
         const double angles[WAVES] = {0, 111, -100};
         es_complex far_p[WAVES][WAVES];
         es_complex far_s[WAVES][WAVES];
+        es_radiator radiator = es_layers_radiator(made.layers);
         assert_int_equal(
-            es_far_fields(made.layers, WAVES, angles, far_p[0], far_s[0], &made.run, NULL), ES_OK);
+            es_far_fields(&radiator, WAVES, angles, far_p[0], far_s[0], &made.run, NULL), ES_OK);
         for (size_t i = 0; i < WAVES; i++) {
             const double r = 1e8;
             double c = cos(angles[i] * M_PI / 180);

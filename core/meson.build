@@ -24,7 +24,7 @@ core_sources = files('base/base.c', 'base/gauss.c', 'base/legendre.c', 'base/log
   'base/sort.c')
 vector_sources = []
 foreach folder : ['flat', 'geometry', 'kernel', 'physics', 'mesh', 'bem', 'galerkin', 'solver',
-                  'field', 'model']
+                  'field', 'readout', 'adapt', 'model']
   subdir(folder)
 endforeach
 

@@ -1,4 +1,4 @@
-#include "field/bounds.h"
+#include "field/sums.h"
 
 #include <float.h>
 
@@ -143,4 +143,11 @@ bool es_grid_covers(const es_grid *outer, const es_grid *inner, const es_chebysh
         covers &= center[d] + half[d] <= limit * outer->box.half[d];
     }
     return covers;
+}
+
+ES_DECLARE_VERSIONS(es_sums, es_sums);
+
+const es_sums *es_sums_of(const es_kernels *kernels) {
+    static const es_sums *const versions[] = ES_VERSIONS(es_sums);
+    return versions[kernels->instruction_set];
 }

@@ -4,15 +4,7 @@
 #include <stdlib.h>
 
 bool es_is_reference_of(const es_solver *reference, const es_solver *solver) {
-    const es_scene *a = &reference->scene;
-    const es_scene *b = &solver->scene;
-    bool same = reference->estimate_factor > 0 && a->region_count == b->region_count &&
-                a->length == b->length && a->modulus == b->modulus &&
-                a->origin[0] == b->origin[0] && a->origin[1] == b->origin[1];
-    for (size_t i = 0; same && i < a->region_count; i++) {
-        same = a->media[i].mu == b->media[i].mu && a->media[i].modulus == b->media[i].modulus &&
-               a->media[i].inertia == b->media[i].inertia;
-    }
+    bool same = reference->estimate_factor > 0 && es_scenes_equal(&reference->scene, &solver->scene);
     for (size_t i = 0; same && i < solver->geometry.curve_count; i++) {
         same = reference->geometry.curves[i].perimeter == solver->geometry.curves[i].perimeter;
     }

@@ -32,4 +32,8 @@ es_status es_estimator_make_room(es_estimator *estimator, size_t block);
 es_status es_estimator_run(es_estimator *estimator, const es_incident *waves, size_t count,
                            size_t first, es_run *run);
 
+/* es_solver_solve on the paper's elements, for checked outputs. */
+es_status es_straight_solve(const es_solver *solver, const es_wave *waves, size_t wave_count,
+                            const es_outputs *outputs, const es_control *control, es_error *error);
+
 #endif

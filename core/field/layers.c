@@ -7,16 +7,6 @@
 
 enum { PARALLEL_WORK = 4096 };
 
-extern const es_sums es_sums_portable, es_sums_avx2, es_sums_avx512;
-
-static const es_sums *const versions[] = {
-    &es_sums_portable,
-#ifdef __x86_64__
-    &es_sums_avx2,
-    &es_sums_avx512,
-#endif
-};
-
 es_status es_layers_create(const es_scene *scene, const es_mesh *mesh, const bool *wanted,
                            const es_layer_options *options, es_run *run, es_layers **layers) {
     es_layers *made = *layers = es_alloc_zero(1, sizeof *made);
@@ -24,7 +14,7 @@ es_status es_layers_create(const es_scene *scene, const es_mesh *mesh, const boo
         return ES_NO_MEMORY;
     }
     made->scene = scene;
-    made->sums = versions[scene->kernels->instruction_set];
+    made->sums = es_sums_of(scene->kernels);
     made->options = *options;
     es_chebyshev_init(&made->chebyshev);
     es_gauss_rules_init(&made->gauss);

@@ -1,14 +1,11 @@
-/* es_solver_solve: checks the request, finds the probes' regions and runs the waves in blocks. */
+/* Solves on the paper's elements: finds the probes' regions and runs the waves in blocks. */
 #include "field/estimate.h"
 
 #include <complex.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 enum { CHUNK = 1024, MOST_FIELD_WAVES = 64, BLOCK_BYTES = 256 << 20 };
 
-/* In sizes of the model. Further out, a double cannot hold a wave's phase. */
-#define FARTHEST_PROBE 1e15
 #define FAINT_STRAIN 5e-8
 
 typedef struct {
@@ -21,48 +18,6 @@ typedef struct {
     es_estimator estimator;
     es_run run;
 } request;
-
-static es_status check_probes(const es_scene *scene, const es_probes *probes, size_t set,
-                              es_error *error) {
-    for (size_t i = 0; i < probes->count; i++) {
-        double point[2] = {NAN, NAN};
-        if (probes->points) {
-            es_scale_point(scene, probes->points + 2 * i, point);
-        }
-        if (!(fabs(point[0]) + fabs(point[1]) < FARTHEST_PROBE)) {
-            char path[ES_PATH_SIZE];
-            snprintf(path, sizeof path, "/probe_sets/%zu/points/%zu", set, i);
-            return es_fail(error, ES_INVALID, path,
-                           "a point must be finite, and within %g times the model's size of it",
-                           FARTHEST_PROBE);
-        }
-    }
-    return ES_OK;
-}
-
-static es_status check_outputs(const es_solver *solver, const es_outputs *outputs,
-                               es_error *error) {
-    if (outputs->error_estimate &&
-        !(outputs->reference && es_is_reference_of(outputs->reference, solver))) {
-        return es_fail(error, ES_INVALID, "/reference",
-                       "an error estimate needs this solver's es_solver_create_reference");
-    }
-    for (size_t i = 0; i < outputs->far_count; i++) {
-        if (!outputs->far_angles_deg || !isfinite(outputs->far_angles_deg[i])) {
-            char path[ES_PATH_SIZE];
-            snprintf(path, sizeof path, "/far_angles_deg/%zu", i);
-            return es_fail(error, ES_INVALID, path, "a far field's angle must be finite");
-        }
-    }
-    if (outputs->probe_set_count && !outputs->probe_sets) {
-        return es_fail(error, ES_INVALID, "/probe_sets", "the probe sets are missing");
-    }
-    es_status status = ES_OK;
-    for (size_t set = 0; set < outputs->probe_set_count && status == ES_OK; set++) {
-        status = check_probes(&solver->scene, &outputs->probe_sets[set], set, error);
-    }
-    return status;
-}
 
 static void locate(const es_geometry *geometry, const es_probes *probes, es_run *run) {
 #pragma omp parallel for schedule(dynamic) num_threads(probes->count > CHUNK ? run->threads : 1)
@@ -176,18 +131,11 @@ static es_status run_waves(request *job) {
     return status;
 }
 
-es_status es_solver_solve(const es_solver *solver, const es_wave *waves, size_t wave_count,
+es_status es_straight_solve(const es_solver *solver, const es_wave *waves, size_t wave_count,
                           const es_outputs *outputs, const es_control *control, es_error *error) {
-    if (!solver || !outputs || (wave_count && !waves)) {
-        return es_fail(error, ES_INVALID, "", "a solver, its waves and its outputs are all needed");
-    }
     double began = es_seconds();
     request job = {.solver = solver, .outputs = *outputs};
-    es_status status = check_outputs(solver, outputs, error);
-    if (status == ES_OK) {
-        status =
-            es_incidents_init(&job.incidents, solver, waves, wave_count, outputs->warnings, error);
-    }
+    es_status status = es_incidents_init(&job.incidents, solver, waves, wave_count, outputs->warnings, error);
     if (status != ES_OK) {
         return status;
     }
@@ -201,6 +149,9 @@ es_status es_solver_solve(const es_solver *solver, const es_wave *waves, size_t 
     es_incidents_free(&job.incidents);
     free(job.probe_sets);
     free(job.regions);
+    if (outputs->error) {
+        *outputs->error = fmax(*outputs->error, solver->verified_error);
+    }
     if (outputs->solve_seconds) {
         *outputs->solve_seconds += job.pass.solve_seconds;
     }

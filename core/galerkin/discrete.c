@@ -7,7 +7,7 @@
 /* A small body stays in one leaf, where it hides its inside from the rest. */
 enum { MOST_DENSE = 600, WHOLE_BODY_UNKNOWNS = 220 };
 
-es_status es_discrete_create(const es_setting *setting, const es_layout *layout, double tolerance, es_run *run,
+es_status es_discrete_create(const es_setting *setting, const es_cutting *layout, double tolerance, es_run *run,
                              es_discrete **discrete) {
     es_discrete *made = es_alloc_zero(1, sizeof *made);
     es_status status = made ? es_paneling_init(&made->paneling, setting, layout, run) : ES_NO_MEMORY;

@@ -20,7 +20,7 @@ typedef struct {
 
 /* Lays out the panels and numbers the unknowns. Borrows the setting. The caller owns *discrete, which
  * is NULL after a failure. */
-es_status es_discrete_create(const es_setting *setting, const es_layout *layout, double tolerance, es_run *run,
+es_status es_discrete_create(const es_setting *setting, const es_cutting *layout, double tolerance, es_run *run,
                              es_discrete **discrete);
 void es_discrete_destroy(es_discrete *discrete);
 

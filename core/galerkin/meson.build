@@ -1,2 +1,3 @@
-core_sources += files('channels.c', 'entries.c', 'local_terms.c', 'pair_integrals.c',
+core_sources += files('channels.c', 'discrete.c', 'entries.c', 'loads.c',
+  'local_terms.c', 'pair_integrals.c',
   'point_integrals.c', 'space.c', 'wedges.c')

@@ -24,7 +24,7 @@ typedef struct {
 
 typedef struct {
     const es_setting *setting;
-    const es_layout *layout;
+    const es_cutting *layout;
     es_sizer sizer;
     es_corner *corners; /* by vertex */
     es_paneling *made;
@@ -451,7 +451,7 @@ static void cut_all(cutter *work) {
     made->first[graph->edge_count + setting->apertures.count] = made->count;
 }
 
-es_status es_paneling_init(es_paneling *paneling, const es_setting *setting, const es_layout *layout,
+es_status es_paneling_init(es_paneling *paneling, const es_setting *setting, const es_cutting *layout,
                            es_run *run) {
     const es_graph *graph = &setting->graph;
     const es_mesh_options *options = &setting->model->mesh;

@@ -16,10 +16,10 @@ typedef struct {
     const es_paneling *coarse;  /* of the same setting, or NULL to start from the edges */
     const es_verdict *verdicts; /* by coarse panel, or NULL */
     int raise;                  /* added to the order of every coarse panel */
-} es_layout;
+} es_cutting;
 
 /* Free the paneling even after a failure. ES_NO_MEMORY also stands for a mesh beyond all reason. */
-es_status es_paneling_init(es_paneling *paneling, const es_setting *setting, const es_layout *layout,
+es_status es_paneling_init(es_paneling *paneling, const es_setting *setting, const es_cutting *layout,
                            es_run *run);
 
 bool es_paneling_equal(const es_paneling *a, const es_paneling *b);

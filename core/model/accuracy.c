@@ -192,6 +192,7 @@ static es_status converge(search *state, double accuracy) {
         status = refine(state, allowed, stalls > 0 ? 1.5 : least, &obstacle);
         stalls = state->error < STALL * before ? 0 : stalls + 1;
     }
+    state->solver->verified_error = isfinite(state->error) ? state->error : 0;
     if (status == ES_OK && !(state->error <= accuracy)) {
         warn_short(state, accuracy, obstacle ? obstacle : "meshes are not refined for less");
     }

@@ -1,4 +1,5 @@
 /* Forecasts a model's cost without computing a matrix entry. */
+#include "adapt/panel_solver.h"
 #include "model/model.h"
 
 /* Verifying a mesh factors one with half its elements too, and sometimes a finer pair. */
@@ -41,6 +42,19 @@ static es_status forecast(const es_solver *solver, const es_model *model, double
     return status;
 }
 
+static es_status estimate_straight(es_solver *solver, const es_model *model, const es_wave *waves, size_t wave_count, es_run *run,
+                                   es_estimate *estimate, es_error *error) {
+    double thinning = 1;
+    es_status status = es_solver_mesh(solver, model, run, &thinning, error);
+    if (status == ES_OK) {
+        es_incidents incidents;
+        status = es_incidents_init(&incidents, solver, waves, wave_count,
+                                   thinning == 1 ? &solver->info.warnings : NULL, error);
+        es_incidents_free(&incidents);
+    }
+    return status == ES_OK ? es_explain(error, forecast(solver, model, thinning, estimate)) : status;
+}
+
 es_status es_model_estimate(const es_model *model, const es_wave *waves, size_t wave_count,
                             es_estimate *estimate, es_error *error) {
     return es_model_estimate_with(model, waves, wave_count, NULL, estimate, error);
@@ -53,19 +67,13 @@ es_status es_model_estimate_with(const es_model *model, const es_wave *waves, si
     es_solver solver = {0};
     es_run run;
     es_run_begin(&run, control);
-    double thinning = 1;
-    es_status status = es_solver_describe(&solver, model, &run, error);
-    if (status == ES_OK) {
-        status = es_solver_mesh(&solver, model, &run, &thinning, error);
-    }
-    if (status == ES_OK) {
-        es_incidents incidents;
-        status = es_incidents_init(&incidents, &solver, waves, wave_count,
-                                   thinning == 1 ? &solver.info.warnings : NULL, error);
-        es_incidents_free(&incidents);
-    }
-    if (status == ES_OK) {
-        status = es_explain(error, forecast(&solver, model, thinning, estimate));
+    es_status status = model ? es_solver_prepare(&solver, model, &run, error) : es_fail(error, ES_INVALID, "", "the model is NULL");
+    if (status == ES_OK && solver.panels) {
+        estimate->warnings = solver.info.warnings;
+        status = es_waves_check(model, waves, wave_count, error);
+        status = status == ES_OK ? es_panel_solver_forecast(solver.panels, waves, wave_count, &run, estimate, error) : status;
+    } else if (status == ES_OK) {
+        status = estimate_straight(&solver, model, waves, wave_count, &run, estimate, error);
     }
     es_run_end(&run);
     es_solver_clear(&solver);

@@ -15,6 +15,13 @@ es_status es_solver_describe(es_solver *solver, const es_model *model, es_run *r
                              es_error *error);
 void es_solver_clear(es_solver *solver);
 
+/* Checks a model, and gives a zeroed solver either its `panels`, meshed, or a description for the
+ * paper's elements. Clear it even after a failure. */
+es_status es_solver_prepare(es_solver *solver, const es_model *model, es_run *run, es_error *error);
+
+/* es_solver_get_nodes for the paper's elements. */
+void es_straight_nodes(const es_solver *solver, double *nodes, int32_t *node_body);
+
 /* What the solver holds apart from its system. */
 size_t es_solver_own_bytes(const es_solver *solver);
 

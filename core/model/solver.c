@@ -1,4 +1,5 @@
 /* The life of a solver. */
+#include "adapt/panel_solver.h"
 #include "model/model.h"
 
 #include <stdlib.h>
@@ -14,6 +15,10 @@ enum { HALVING_ELEMENTS = 32 };
 #define DOUBLED_FACTOR 1.5
 
 void es_solver_clear(es_solver *solver) {
+    if (solver->panels) {
+        es_panel_solver_clear(solver->panels);
+        free(solver->panels);
+    }
     es_system_destroy(solver->system);
     es_mesh_free(&solver->mesh);
     es_geometry_free(&solver->geometry);
@@ -57,7 +62,10 @@ es_status es_solver_factor(es_solver *solver, size_t other_bytes, es_run *run) {
 }
 
 static es_status build(es_solver *solver, const es_model *model, es_run *run, es_error *error) {
-    es_status status = es_solver_describe(solver, model, run, error);
+    es_status status = es_solver_prepare(solver, model, run, error);
+    if (status == ES_OK && solver->panels) {
+        return es_explain(error, es_panel_solver_factor(solver->panels, run, &solver->info));
+    }
     if (status == ES_OK) {
         status = es_solver_mesh(solver, model, run, NULL, error);
     }
@@ -113,6 +121,13 @@ static es_status copy_description(es_solver *copy, const es_solver *solver) {
 
 static es_status build_reference(es_solver *reference, const es_solver *solver, es_run *run,
                                  es_error *error) {
+    if (solver->panels) {
+        reference->panels = es_alloc(1, sizeof *reference->panels);
+        if (!reference->panels || es_panel_solver_adopt(reference->panels, &solver->panels->model, NULL) != ES_OK) {
+            return es_explain(error, ES_NO_MEMORY);
+        }
+        return es_panel_solver_raise(reference->panels, solver->panels, run, &reference->info, error);
+    }
     es_run_phase(run, "meshing", 1);
     es_status status = es_run_reserve(run, 3 * es_solver_own_bytes(solver));
     if (status == ES_OK) {
@@ -176,25 +191,4 @@ es_status es_solver_create_reference(const es_solver *solver, const es_control *
 
 const es_solver_info *es_solver_get_info(const es_solver *solver) {
     return &solver->info;
-}
-
-void es_solver_get_nodes(const es_solver *solver, double *nodes, int32_t *node_body) {
-    const es_mesh *mesh = &solver->mesh;
-    for (size_t i = 0; nodes && i < mesh->node_count; i++) {
-        es_vec node = es_geometry_unscale(&solver->geometry, es_vec_of(mesh->nodes[i]));
-        nodes[2 * i] = node.x;
-        nodes[2 * i + 1] = node.y;
-    }
-    for (size_t i = 0; node_body && i < mesh->node_count; i++) {
-        node_body[i] = mesh->element_outline[mesh->node_elements[i][1]];
-    }
-}
-
-void es_solver_get_cracks(const es_solver *solver, double *nodes, int32_t *node_crack,
-                          double *tips) {
-    (void)solver, (void)nodes, (void)node_crack, (void)tips;
-}
-
-void es_solver_get_transducers(const es_solver *solver, double *centers) {
-    (void)solver, (void)centers;
 }

@@ -5,13 +5,16 @@
 #include "bem/system.h"
 #include "geometry/geometry.h"
 
-/* Outline i of the mesh is curve i of the geometry, and body i. */
 struct es_solver {
+    es_solver_info info;
+    struct es_panel_solver *panels; /* or NULL: the rest then holds the paper's elements */
+
+    /* Outline i of the mesh is curve i of the geometry, and body i. */
     es_scene scene;
     es_geometry geometry;
     es_mesh mesh;
     es_system *system;
-    es_solver_info info;
+    double verified_error; /* of the trial waves, with mesh.accuracy */
     es_solver_options options; /* as given to the system */
     bool *keeps_area;          /* by body: its nodes sit off the outline */
     /* Positive in a reference alone: the relative difference between its results and those of the

@@ -1,4 +1,5 @@
 /* Checks incident waves against a solver's geometry. */
+#include "model/check.h"
 #include "model/model.h"
 
 #include <complex.h>
@@ -69,20 +70,12 @@ static es_status locate_force(context *at, const es_source *source, int32_t *reg
 
 static es_status scale_source(context *at, const es_source *source, es_scaled_source *scaled) {
     int32_t region = 0;
-    if (source->type == ES_POINT_FORCE) {
-        if (!is_modest(source->force[0]) || !is_modest(source->force[1])) {
-            return refuse(at, "force", "force must be finite, and at most 1e100");
-        }
-        es_status status = locate_force(at, source, &region);
-        if (status != ES_OK) {
-            return status;
-        }
-    } else if (source->type != ES_PLANE_P && source->type != ES_PLANE_SV) {
-        return refuse(at, "type", "there is no such kind of source");
-    } else if (!isfinite(source->angle_deg)) {
-        return refuse(at, "angle_deg", "angle_deg must be finite");
-    } else if (!is_modest(source->amplitude)) {
-        return refuse(at, "amplitude", "amplitude must be finite, and at most 1e100");
+    if (source->type == ES_MOMENT) {
+        return refuse(at, "type", "a moment needs panels of high order: give mesh.accuracy instead of elements, a rank or order 1");
+    }
+    es_status status = source->type == ES_POINT_FORCE ? locate_force(at, source, &region) : ES_OK;
+    if (status != ES_OK) {
+        return status;
     }
     *scaled = es_source_scale(&at->solver->scene, source, region);
     return ES_OK;
@@ -90,6 +83,12 @@ static es_status scale_source(context *at, const es_source *source, es_scaled_so
 
 es_status es_incidents_init(es_incidents *incidents, const es_solver *solver, const es_wave *waves,
                             size_t wave_count, es_warnings *warnings, es_error *error) {
+    /* Every model on the paper's elements takes the same kinds of source. */
+    const es_model solid = {.background = {.density = 1, .lambda = 1, .mu = 1}};
+    *incidents = (es_incidents){0};
+    if (es_waves_check(&solid, waves, wave_count, error) != ES_OK) {
+        return ES_INVALID;
+    }
     size_t total = 0;
     for (size_t w = 0; w < wave_count; w++) {
         total += waves[w].source_count;

@@ -20,4 +20,6 @@ typedef struct {
 /* Refuses a wavelength out of all proportion. */
 es_status es_medium_vet(const es_medium *medium, int32_t region, es_error *error);
 
+bool es_scenes_equal(const es_scene *a, const es_scene *b);
+
 #endif

@@ -4,9 +4,6 @@
 
 #include <stdlib.h>
 
-#define MIN_WAVENUMBER 1e-30
-#define MAX_WAVENUMBER 1e15
-
 /* Measured: a tail n wavelengths long errs by about TAIL_ERROR / n^TAIL_ORDER. */
 #define TAIL_ERROR 4e-3
 #define TAIL_ORDER 4.2
@@ -76,17 +73,6 @@ static es_status make_media(es_setting *setting, es_error *error) {
         if (status != ES_OK) {
             return status;
         }
-    }
-    return ES_OK;
-}
-
-es_status es_medium_vet(const es_medium *medium, int32_t region, es_error *error) {
-    double wavenumber = cabs(medium->k_s);
-    if (!(wavenumber >= MIN_WAVENUMBER && wavenumber <= MAX_WAVENUMBER)) {
-        return es_fail(error, ES_INVALID, "/omega",
-                       "the %swavelength in region %d is far too %s for a model of this "
-                       "size: check the units of frequency, lengths and materials",
-                       medium->is_fluid ? "" : "shear ", region, wavenumber < 1 ? "long" : "short");
     }
     return ES_OK;
 }

@@ -1,0 +1,27 @@
+#include "physics/scene.h"
+
+#include <complex.h>
+
+#define MIN_WAVENUMBER 1e-30
+#define MAX_WAVENUMBER 1e15
+
+es_status es_medium_vet(const es_medium *medium, int32_t region, es_error *error) {
+    double wavenumber = cabs(medium->k_s);
+    if (!(wavenumber >= MIN_WAVENUMBER && wavenumber <= MAX_WAVENUMBER)) {
+        return es_fail(error, ES_INVALID, "/omega",
+                       "the %swavelength in region %d is far too %s for a model of this "
+                       "size: check the units of frequency, lengths and materials",
+                       medium->is_fluid ? "" : "shear ", region, wavenumber < 1 ? "long" : "short");
+    }
+    return ES_OK;
+}
+
+bool es_scenes_equal(const es_scene *a, const es_scene *b) {
+    bool same = a->region_count == b->region_count && a->length == b->length && a->modulus == b->modulus &&
+                a->origin[0] == b->origin[0] && a->origin[1] == b->origin[1];
+    for (size_t i = 0; same && i < a->region_count; i++) {
+        same = a->media[i].mu == b->media[i].mu && a->media[i].modulus == b->media[i].modulus &&
+               a->media[i].inertia == b->media[i].inertia;
+    }
+    return same;
+}

@@ -1,7 +1,6 @@
 #include "adapt/assess.h"
 
 #include <stdlib.h>
-#include <stdio.h> //DBG
 
 /* Calibrated by tests/unit/adapt, against series: each is the load over its nominal size. */
 #define MISSING_MODE 1.0
@@ -24,21 +23,29 @@ static es_spectrum spectrum_of(const es_panel *panel, const double last[LAST_MOD
     if (panel->order >= 5) {
         decay = pow((last[0] + last[1]) / (last[2] + last[3] + 1e-300), 0.25);
     } else if (panel->order >= 3) {
-        decay = es_greater(panel->order == 3 ? sqrt(last[0] / (last[1] + 1e-300)) : pow(last[0] / (last[2] + 1e-300), 0.25), 0.1);
+        decay = es_greater(panel->order == 3 ? sqrt(last[0] / (last[1] + 1e-300))
+                                             : pow(last[0] / (last[2] + 1e-300), 0.25),
+                           0.1);
         decay = es_lesser(decay, 0.6);
     }
     bool is_singular = false;
     for (int end = 0; end < 2; end++) {
-        is_singular |= panel->corners[end].strength > 0.01 && !panel->corners[end].is_tip && panel->corners[end].exponent < 1.2;
+        is_singular |= panel->corners[end].strength > 0.01 && !panel->corners[end].is_tip &&
+                       panel->corners[end].exponent < 1.2;
     }
     decay = es_clamp(decay, is_singular ? 0.4 : 0.02, 0.9);
     double share = MISSING_MODE * M_SQRT1_2 / sqrt(1 - decay * decay);
-    es_spectrum made = {decay, {panel->order > 1 ? share * decay : 0, panel->order > 2 ? share * decay * decay : 0}, 0};
-    made.missing = sqrt(last[0] * made.factors[0] * made.factors[0] + last[1] * made.factors[1] * made.factors[1]);
+    es_spectrum made = {
+        decay,
+        {panel->order > 1 ? share * decay : 0, panel->order > 2 ? share * decay * decay : 0},
+        0};
+    made.missing = sqrt(last[0] * made.factors[0] * made.factors[0] +
+                        last[1] * made.factors[1] * made.factors[1]);
     return made;
 }
 
-void es_read_spectra(const es_discrete *discrete, es_view values, size_t wave, es_spectrum *spectra) {
+void es_read_spectra(const es_discrete *discrete, es_view values, size_t wave,
+                     es_spectrum *spectra) {
     const es_space *space = &discrete->space;
     size_t next = 0;
     for (size_t i = 0; i < discrete->paneling.edge_panels; i++) {
@@ -60,7 +67,8 @@ static void add_noise(const es_discrete *discrete, es_view values, size_t wave, 
     for (size_t i = 0; i < count; i++) {
         sum += square(es_row(values, i)[wave]);
     }
-    double size = NOISE * es_greater(discrete->tolerance * (discrete->is_dense ? 0.1 : 1), 2e-15) * sqrt(sum / (double)count);
+    double size = NOISE * es_greater(discrete->tolerance * (discrete->is_dense ? 0.1 : 1), 2e-15) *
+                  sqrt(sum / (double)count);
     uint64_t random = 1;
     for (size_t i = 0; i < count; i++) {
         random = random * 6364136223846793005U + 1442695040888963407U;
@@ -77,18 +85,25 @@ static es_status set_loads(const es_solution *solution, int causes, es_view load
         es_read_spectra(discrete, solution->values, w, spectra);
         for (size_t i = 0; i < space->unknown_count && causes & MESH; i++) {
             es_unknown unknown = space->unknowns[i];
-            int place = unknown.panel < 0 ? 2 : discrete->paneling.panels[unknown.panel].order - 1 - unknown.mode;
+            int place = unknown.panel < 0
+                            ? 2
+                            : discrete->paneling.panels[unknown.panel].order - 1 - unknown.mode;
             if (place < 2) {
-                es_row(loads, i)[w] = spectra[unknown.panel].factors[place] * discrete->nested.diagonal[i] * es_row(solution->values, i)[w];
+                es_row(loads, i)[w] = spectra[unknown.panel].factors[place] *
+                                      discrete->nested.diagonal[i] * es_row(solution->values, i)[w];
             }
         }
         if (causes & ROUNDING) {
             add_noise(discrete, solution->values, w, loads);
         }
     }
-    for (const es_local_term *term = discrete->local.terms; term < discrete->local.terms + discrete->local.count && causes & TAILS; term++) {
-        for (size_t w = 0; term->is_tail && (size_t)term->row < space->unknown_count && w < solution->count; w++) {
-            es_row(loads, (size_t)term->row)[w] += TAIL_CHANGE * term->value * es_row(solution->values, (size_t)term->column)[w];
+    for (const es_local_term *term = discrete->local.terms;
+         term < discrete->local.terms + discrete->local.count && causes & TAILS; term++) {
+        for (size_t w = 0;
+             term->is_tail && (size_t)term->row < space->unknown_count && w < solution->count;
+             w++) {
+            es_row(loads, (size_t)term->row)[w] +=
+                TAIL_CHANGE * term->value * es_row(solution->values, (size_t)term->column)[w];
         }
     }
     es_status status = spectra ? ES_OK : ES_NO_MEMORY;
@@ -97,14 +112,17 @@ static es_status set_loads(const es_solution *solution, int causes, es_view load
 }
 
 /* Reads the sample of the solution that those causes disturb. */
-static es_status disturb(const es_solution *solution, const es_sample *sample, int causes, es_run *run, es_complex *values) {
+static es_status disturb(const es_solution *solution, const es_sample *sample, int causes,
+                         es_run *run, es_complex *values) {
     const es_discrete *discrete = solution->discrete;
     es_solution disturbed = *solution;
     size_t size = solution->values.rows * solution->count;
     disturbed.values.data = es_alloc(size, sizeof(es_complex));
-    es_status status = disturbed.values.data ? set_loads(solution, causes, disturbed.values) : ES_NO_MEMORY;
+    es_status status =
+        disturbed.values.data ? set_loads(solution, causes, disturbed.values) : ES_NO_MEMORY;
     if (status == ES_OK) {
-        status = es_nested_solve(&discrete->nested, run, es_rows(disturbed.values, 0, discrete->space.unknown_count));
+        status = es_nested_solve(&discrete->nested, run,
+                                 es_rows(disturbed.values, 0, discrete->space.unknown_count));
     }
     for (size_t i = 0; status == ES_OK && i < size; i++) {
         disturbed.values.data[i] += solution->values.data[i];
@@ -124,26 +142,32 @@ static bool is_invisible(const es_setting *setting) {
     return true;
 }
 
-double es_array_error(const es_solution *solution, const es_sampled_array *array, const es_complex *first,
-                      const es_complex *second, size_t wave) {
+double es_array_error(const es_solution *solution, const es_sampled_array *array,
+                      const es_complex *first, const es_complex *second, size_t wave) {
     bool is_share = array->kind == ES_SAMPLED_REFLECTION || array->kind == ES_SAMPLED_TRANSMISSION;
-    double error = es_sample_difference(array, es_sampled(array, first, solution->count, wave),
-                                        es_sampled(array, second, solution->count, wave), is_share ? 1e-3 : 0);
-    if (error > 1e-2 && array->kind >= ES_SAMPLED_FAR_P && is_invisible(solution->discrete->setting)) {
+    double error =
+        es_sample_difference(array, es_sampled(array, first, solution->count, wave),
+                             es_sampled(array, second, solution->count, wave), is_share ? 1e-3 : 0);
+    if (error > 1e-2 && array->kind >= ES_SAMPLED_FAR_P &&
+        is_invisible(solution->discrete->setting)) {
         return 0;
     }
-    return array->is_stress ? error / 3 * es_lesser(solution->discrete->setting->accuracy / 1e-8, 1) : error;
+    return array->is_stress ? error / 3 * es_lesser(solution->discrete->setting->accuracy / 1e-8, 1)
+                            : error;
 }
 
-static double worst_error(const es_solution *solution, const es_sample *sample, const es_complex *first, const es_complex *second) {
+static double worst_error(const es_solution *solution, const es_sample *sample,
+                          const es_complex *first, const es_complex *second) {
     double worst = 0;
     for (size_t i = 0; i < sample->array_count * solution->count; i++) {
-        worst = fmax(worst, es_array_error(solution, &sample->arrays[i / solution->count], first, second, i % solution->count));
+        worst = fmax(worst, es_array_error(solution, &sample->arrays[i / solution->count], first,
+                                           second, i % solution->count));
     }
     return worst;
 }
 
-static es_status judge_array(const es_solution *solution, const es_sample *sample, const es_sampled_array *array, const es_complex *values,
+static es_status judge_array(const es_solution *solution, const es_sample *sample,
+                             const es_sampled_array *array, const es_complex *values,
                              const es_complex *disturbed, es_run *run, es_assessment *found) {
     size_t size = array->count * array->width;
     double *factors = es_alloc(solution->count, sizeof *factors);
@@ -151,12 +175,14 @@ static es_status judge_array(const es_solution *solution, const es_sample *sampl
     es_status status = factors && change ? ES_OK : ES_NO_MEMORY;
     size_t worst = 0;
     for (size_t w = 0; status == ES_OK && w < solution->count; w++) {
-        factors[w] = es_lesser(es_array_error(solution, array, values, disturbed, w) / (AIM * found->allowed), 1e4);
+        factors[w] = es_lesser(
+            es_array_error(solution, array, values, disturbed, w) / (AIM * found->allowed), 1e4);
         worst = factors[w] > factors[worst] ? w : worst;
     }
     if (status == ES_OK && factors[worst] > 1.2) {
         for (size_t i = 0; i < size; i++) {
-            es_complex own = es_sampled(array, disturbed, solution->count, worst)[i] - es_sampled(array, values, solution->count, worst)[i];
+            es_complex own = es_sampled(array, disturbed, solution->count, worst)[i] -
+                             es_sampled(array, values, solution->count, worst)[i];
             change[i] = isnan(creal(own)) ? 0 : own * sqrt(array->weights[i / array->width]);
         }
         status = es_pass_verdicts(solution, sample, array, change, factors, run, found->verdicts);
@@ -166,19 +192,23 @@ static es_status judge_array(const es_solution *solution, const es_sample *sampl
     return status;
 }
 
-static es_status find_causes(const es_solution *solution, const es_sample *sample, const es_complex *values, es_complex *disturbed,
-                             es_run *run, es_assessment *found) {
+static es_status find_causes(const es_solution *solution, const es_sample *sample,
+                             const es_complex *values, es_complex *disturbed, es_run *run,
+                             es_assessment *found) {
     const es_discrete *discrete = solution->discrete;
     if (!found->verdicts) {
         found->verdicts = es_alloc_zero(discrete->paneling.edge_panels, sizeof *found->verdicts);
     }
-    es_status status = found->verdicts ? disturb(solution, sample, ROUNDING, run, disturbed) : ES_NO_MEMORY;
+    es_status status =
+        found->verdicts ? disturb(solution, sample, ROUNDING, run, disturbed) : ES_NO_MEMORY;
     if (status == ES_OK) {
-        found->from_noise = fmax(found->from_noise, worst_error(solution, sample, values, disturbed));
+        found->from_noise =
+            fmax(found->from_noise, worst_error(solution, sample, values, disturbed));
     }
     if (status == ES_OK && discrete->setting->tail > 0) {
         status = disturb(solution, sample, TAILS, run, disturbed);
-        found->from_tails = fmax(found->from_tails, worst_error(solution, sample, values, disturbed));
+        found->from_tails =
+            fmax(found->from_tails, worst_error(solution, sample, values, disturbed));
     }
     status = status == ES_OK ? disturb(solution, sample, MESH, run, disturbed) : status;
     for (size_t i = 0; i < sample->array_count && status == ES_OK; i++) {
@@ -187,8 +217,8 @@ static es_status find_causes(const es_solution *solution, const es_sample *sampl
     return status;
 }
 
-es_status es_assess(const es_solution *solution, const es_sample *sample, es_run *run, es_assessment *found, double *errors,
-                    es_complex *values) {
+es_status es_assess(const es_solution *solution, const es_sample *sample, es_run *run,
+                    es_assessment *found, double *errors, es_complex *values) {
     es_complex *disturbed = es_alloc(sample->size, solution->count * sizeof *disturbed);
     es_status status = disturbed ? es_sample_read(sample, solution, run, values) : ES_NO_MEMORY;
     bool is_solved = solution->discrete->nested.count > 0 && sample->size > 0;
@@ -212,8 +242,6 @@ es_status es_assess(const es_solution *solution, const es_sample *sample, es_run
     if (status == ES_OK && found->allowed > 0 && worst > found->allowed) {
         status = find_causes(solution, sample, values, disturbed, run, found);
     }
-    if (getenv("ESD")) fprintf(stderr, "N %zu panels %zu tol %.0e rank %zu t %.3f+%.3f err %.2e kind %d noise %.1e tails %.1e\n", solution->discrete->space.unknown_count, solution->discrete->paneling.count, solution->discrete->tolerance, solution->discrete->nested.max_rank, solution->discrete->nested.compress_seconds, solution->discrete->nested.eliminate_seconds, found->error, found->worst, found->from_noise, found->from_tails); //DBG
-    if (getenv("ESP")) for (size_t i = 0; i < solution->discrete->paneling.edge_panels && i < (size_t)atoi(getenv("ESP")); i++) { const es_panel *p = solution->discrete->paneling.panels + i; fprintf(stderr, "  e%d [%.3g %.3g] p%d q%d x%.1f d%.2f\n", p->edge, p->from, p->to, p->order, p->power, found->verdicts ? found->verdicts[i].excess : 0, found->verdicts ? found->verdicts[i].decay : 0); } //DBG
     free(disturbed);
     return status;
 }

@@ -2,8 +2,8 @@
  *
  * Each cause of error is a small load on the equations: the modes just beyond each panel's degree,
  * foreseen from how its last ones decay; noise of the size of the tolerance; and a change in the
- * tails' dashpots. One more solve gives their effect, with whatever a resonance adds, and the arrays
- * are read again. The result is an estimate, not a bound. */
+ * tails' dashpots. One more solve gives their effect, with whatever a resonance adds, and the
+ * arrays are read again. The result is an estimate, not a bound. */
 #ifndef ES_ASSESS_H
 #define ES_ASSESS_H
 
@@ -20,12 +20,12 @@ typedef struct {
 } es_assessment;
 
 /* `errors`, which may be NULL, gets each wave's. `values` gets what es_sample_read gives. */
-es_status es_assess(const es_solution *solution, const es_sample *sample, es_run *run, es_assessment *found, double *errors,
-                    es_complex *values);
+es_status es_assess(const es_solution *solution, const es_sample *sample, es_run *run,
+                    es_assessment *found, double *errors, es_complex *values);
 
 /* A wave's error in one array if `second` is right, with stress counted at a third. */
-double es_array_error(const es_solution *solution, const es_sampled_array *array, const es_complex *first,
-                      const es_complex *second, size_t wave);
+double es_array_error(const es_solution *solution, const es_sampled_array *array,
+                      const es_complex *first, const es_complex *second, size_t wave);
 
 /* What a panel's last coefficients say, for one wave. */
 typedef struct {
@@ -34,11 +34,13 @@ typedef struct {
     double missing;    /* the size of that, among unknowns scaled by their energy */
 } es_spectrum;
 
-void es_read_spectra(const es_discrete *discrete, es_view values, size_t wave, es_spectrum *spectra);
+void es_read_spectra(const es_discrete *discrete, es_view values, size_t wave,
+                     es_spectrum *spectra);
 
 /* Raises the verdicts so that an array's error would fall by `factor` for each of the waves whose
  * `factors` are above 1. `change` is that error for the worst of them. */
-es_status es_pass_verdicts(const es_solution *solution, const es_sample *sample, const es_sampled_array *array,
-                           const es_complex *change, const double *factors, es_run *run, es_verdict *verdicts);
+es_status es_pass_verdicts(const es_solution *solution, const es_sample *sample,
+                           const es_sampled_array *array, const es_complex *change,
+                           const double *factors, es_run *run, es_verdict *verdicts);
 
 #endif

@@ -13,10 +13,13 @@ static double first_tolerance(const es_setting *setting) {
     const es_model *model = setting->model;
     double share = 0;
     for (size_t i = 0; i < setting->graph.edge_count; i++) {
-        const es_medium *medium = es_medium_beside(setting, (int32_t)i, es_reported_side(setting, (int32_t)i));
+        const es_medium *medium =
+            es_medium_beside(setting, (int32_t)i, es_reported_side(setting, (int32_t)i));
         if (medium) {
-            double size = es_lesser(cabs(medium->k_p) * setting->component_sizes[setting->graph.edges[i].component], 1);
-            share = es_greater(share, es_lesser(4 * es_edge_contrast(setting, (int32_t)i), 1) * size * size);
+            double size = es_lesser(
+                cabs(medium->k_p) * setting->component_sizes[setting->graph.edges[i].component], 1);
+            share = es_greater(share, es_lesser(4 * es_edge_contrast(setting, (int32_t)i), 1) *
+                                          size * size);
         }
     }
     double asked = model->solver.rank > 0 ? 1e-6 : model->solver.tolerance;
@@ -24,56 +27,76 @@ static double first_tolerance(const es_setting *setting) {
 }
 
 static es_status vet_formulation(const es_setting *setting, es_error *error) {
-    for (size_t i = 0; i < setting->graph.vertex_count && setting->model->solver.formulation == ES_BURTON_MILLER; i++) {
+    for (size_t i = 0;
+         i < setting->graph.vertex_count && setting->model->solver.formulation == ES_BURTON_MILLER;
+         i++) {
         if (setting->graph.vertices[i].degree > 2) {
-            return es_fail(error, ES_INVALID, "/solver/formulation",
-                           "burton_miller needs outlines that do not touch; leave the formulation on auto");
+            return es_fail(
+                error, ES_INVALID, "/solver/formulation",
+                "burton_miller needs outlines that do not touch; leave the formulation on auto");
         }
     }
     return ES_OK;
 }
 
-es_status es_panel_solver_mesh(es_panel_solver *solver, es_run *run, es_warnings *warnings, es_error *error) {
+es_status es_panel_solver_mesh(es_panel_solver *solver, es_run *run, es_warnings *warnings,
+                               es_error *error) {
     es_run_phase(run, "meshing", 1);
-    es_status status = es_setting_init(&solver->setting, &solver->model, solver->prescribed, NULL, run, warnings, error);
+    es_status status = es_setting_init(&solver->setting, &solver->model, solver->prescribed, NULL,
+                                       run, warnings, error);
     status = status == ES_OK ? vet_formulation(&solver->setting, error) : status;
     if (status != ES_OK) {
         return status;
     }
-    double density = solver->model.mesh.elements_per_wavelength * (solver->model.mesh.order ? solver->model.mesh.order : 1);
+    double density = solver->model.mesh.elements_per_wavelength *
+                     (solver->model.mesh.order ? solver->model.mesh.order : 1);
     if (density > 0 && density < 6) {
-        es_warn(warnings, "the mesh is too coarse: it has %.2g nodes a wavelength, and needs at least 6 for results that mean anything", density);
+        es_warn(warnings,
+                "the mesh is too coarse: it has %.2g nodes a wavelength, and needs at least 6 for "
+                "results that mean anything",
+                density);
     }
     run->held_bytes = solver->setting.bytes;
-    status = es_discrete_create(&solver->setting, &(es_cutting){0}, first_tolerance(&solver->setting), run, &solver->discrete);
+    status = es_discrete_create(&solver->setting, &(es_cutting){0},
+                                first_tolerance(&solver->setting), run, &solver->discrete);
     if (status == ES_NO_MEMORY && es_run_status(run) == ES_NO_MEMORY) {
         return es_fail(error, ES_INVALID, "/omega",
-                       "the model spans too many wavelengths to be meshed: check the units of frequency, lengths and materials");
+                       "the model spans too many wavelengths to be meshed: check the units of "
+                       "frequency, lengths and materials");
     }
-    return es_explain(error, status == ES_OK ? es_nodes_init(&solver->nodes, &solver->setting, &solver->discrete->paneling) : status);
+    return es_explain(error, status == ES_OK ? es_nodes_init(&solver->nodes, &solver->setting,
+                                                             &solver->discrete->paneling)
+                                             : status);
 }
 
-/* Plane waves from where they can come, or else a transducer's elements. None in a bare specimen. */
+/* Plane waves from where they can come, or else a transducer's elements. None in a bare specimen.
+ */
 static size_t choose_trials(const es_panel_solver *solver, es_source sources[TRIALS]) {
     const es_setting *setting = &solver->setting;
     const es_model *model = &solver->model;
     size_t bottom = model->layer_count ? model->body_count + model->layer_count - 1 : 0;
     size_t region = setting->phases[bottom] == ES_VOID ? 0 : bottom;
-    if (setting->phases[region] != ES_VOID && setting->scene.media[region].is_lossless + !model->layer_count > 0) {
+    if (setting->phases[region] != ES_VOID &&
+        setting->scene.media[region].is_lossless + !model->layer_count > 0) {
         for (int i = 0; i < TRIALS; i++) {
-            es_source_type type = setting->components == 1 ? ES_PLANE_SH : i && setting->phases[region] == ES_SOLID ? ES_PLANE_SV : ES_PLANE_P;
-            sources[i] = (es_source){type, (region == bottom ? 1 : -1) * (i ? 113 : 52), .amplitude = 1};
+            es_source_type type = setting->components == 1                   ? ES_PLANE_SH
+                                  : i && setting->phases[region] == ES_SOLID ? ES_PLANE_SV
+                                                                             : ES_PLANE_P;
+            sources[i] =
+                (es_source){type, (region == bottom ? 1 : -1) * (i ? 113 : 52), .amplitude = 1};
         }
         return TRIALS;
     }
     for (size_t i = 0; i < TRIALS && model->transducer_count; i++) {
-        sources[i] = (es_source){ES_TRANSDUCER, .amplitude = 1, .element = i * setting->apertures.first_element[1] / 2};
+        sources[i] = (es_source){ES_TRANSDUCER, .amplitude = 1,
+                                 .element = i * setting->apertures.first_element[1] / 2};
     }
     return model->transducer_count ? TRIALS : 0;
 }
 
 /* Replaces the solver's mesh with a finer one if the trial waves call for it, and says so. */
-static es_status try_waves(es_panel_solver *solver, es_run *run, size_t *factorizations, bool *is_refined) {
+static es_status try_waves(es_panel_solver *solver, es_run *run, size_t *factorizations,
+                           bool *is_refined) {
     es_source sources[TRIALS];
     size_t count = choose_trials(solver, sources);
     const es_wave waves[TRIALS] = {{1, sources}, {1, sources + 1}};
@@ -90,8 +113,10 @@ static es_status try_waves(es_panel_solver *solver, es_run *run, size_t *factori
     }
     es_complex *values = es_alloc(job.sample.size, count * sizeof *values);
     if (status == ES_OK && count) {
-        status = values ? es_solving_block(&job, solver->discrete, 0, count, &solution) : ES_NO_MEMORY;
-        status = status == ES_OK ? es_assess(&solution, &job.sample, run, &found, NULL, values) : status;
+        status =
+            values ? es_solving_block(&job, solver->discrete, 0, count, &solution) : ES_NO_MEMORY;
+        status =
+            status == ES_OK ? es_assess(&solution, &job.sample, run, &found, NULL, values) : status;
     }
     if (status == ES_OK && found.error > found.allowed) {
         const char *obstacle = NULL;
@@ -114,7 +139,8 @@ static es_status try_waves(es_panel_solver *solver, es_run *run, size_t *factori
         status = es_nodes_init(&solver->nodes, &solver->setting, &solver->discrete->paneling);
     }
     /* A trial wave that these layers cannot take proves nothing. */
-    return (status == ES_INVALID || status == ES_NUMERICAL) && es_run_status(run) == ES_OK ? ES_OK : status;
+    return (status == ES_INVALID || status == ES_NUMERICAL) && es_run_status(run) == ES_OK ? ES_OK
+                                                                                           : status;
 }
 
 static bool is_bare(const es_model *model) {
@@ -129,7 +155,8 @@ static void describe(const es_panel_solver *solver, es_solver_info *info) {
     info->formulation = discrete->space.is_symmetric ? ES_PMCHWT : ES_BURTON_MILLER;
     info->method = discrete->is_dense ? ES_DENSE : ES_FAST;
     info->max_rank = discrete->nested.max_rank;
-    info->bytes = sizeof *solver + setting->bytes + discrete->bytes + solver->nodes.run_count * sizeof(es_node_run);
+    info->bytes = sizeof *solver + setting->bytes + discrete->bytes +
+                  solver->nodes.run_count * sizeof(es_node_run);
     info->compress_seconds = discrete->nested.compress_seconds;
     info->eliminate_seconds = discrete->nested.eliminate_seconds;
     info->panels = discrete->paneling.edge_panels;
@@ -138,13 +165,16 @@ static void describe(const es_panel_solver *solver, es_solver_info *info) {
     info->crack_tips = solver->nodes.tip_count;
     info->transducer_elements = setting->apertures.count;
     for (size_t i = 0; i < info->panels; i++) {
-        info->max_order = discrete->paneling.panels[i].order > info->max_order ? discrete->paneling.panels[i].order : info->max_order;
+        info->max_order = discrete->paneling.panels[i].order > info->max_order
+                              ? discrete->paneling.panels[i].order
+                              : info->max_order;
     }
     for (size_t i = 0; i < solver->nodes.outline_runs; i++) {
         int32_t edge = es_node_at(setting, &solver->nodes.runs[i], 0).edge;
         for (int side = 0; side < 2 && edge >= 0; side++) {
             const es_medium *medium = es_medium_beside(setting, edge, side);
-            info->has_inner_u |= setting->conditions[edge].kind == ES_BONDED || (medium && medium->is_fluid);
+            info->has_inner_u |=
+                setting->conditions[edge].kind == ES_BONDED || (medium && medium->is_fluid);
         }
     }
 }
@@ -170,18 +200,23 @@ es_status es_panel_solver_factor(es_panel_solver *solver, es_run *run, es_solver
     return status;
 }
 
-es_status es_panel_solver_raise(es_panel_solver *reference, const es_panel_solver *original, es_run *run, es_solver_info *info,
-                                es_error *error) {
+es_status es_panel_solver_raise(es_panel_solver *reference, const es_panel_solver *original,
+                                es_run *run, es_solver_info *info, es_error *error) {
     es_run_phase(run, "meshing", 1);
-    es_status status = es_setting_init(&reference->setting, &reference->model, reference->prescribed, NULL, run, NULL, error);
+    es_status status = es_setting_init(&reference->setting, &reference->model,
+                                       reference->prescribed, NULL, run, NULL, error);
     if (status != ES_OK) {
         return status;
     }
     run->held_bytes = reference->setting.bytes;
     reference->original_unknowns = original->discrete->space.unknown_count + 1;
     es_cutting layout = {.coarse = &original->discrete->paneling, .raise = ES_REFERENCE_RAISE};
-    status = es_discrete_create(&reference->setting, &layout, es_greater(original->discrete->tolerance / 10, 1e-14), run, &reference->discrete);
-    status = status == ES_OK ? es_nodes_init(&reference->nodes, &reference->setting, &original->discrete->paneling) : status;
+    status = es_discrete_create(&reference->setting, &layout,
+                                es_greater(original->discrete->tolerance / 10, 1e-14), run,
+                                &reference->discrete);
+    status = status == ES_OK ? es_nodes_init(&reference->nodes, &reference->setting,
+                                             &original->discrete->paneling)
+                             : status;
     status = status == ES_OK ? factor(reference, run, info) : status;
     if (status == ES_OK) {
         describe(reference, info);
@@ -189,8 +224,9 @@ es_status es_panel_solver_raise(es_panel_solver *reference, const es_panel_solve
     return es_explain(error, status);
 }
 
-es_status es_panel_solver_forecast(const es_panel_solver *solver, const es_wave *waves, size_t count, es_run *run,
-                                   es_estimate *estimate, es_error *error) {
+es_status es_panel_solver_forecast(const es_panel_solver *solver, const es_wave *waves,
+                                   size_t count, es_run *run, es_estimate *estimate,
+                                   es_error *error) {
     /* About half of all first meshes are refined once, to a third more unknowns. */
     const double refining_time = 1.7;
     const double refining_memory = 1.3;
@@ -200,11 +236,17 @@ es_status es_panel_solver_forecast(const es_panel_solver *solver, const es_wave 
         status = es_explain(error, es_discrete_forecast(job.discrete, run->threads, estimate));
     }
     if (status == ES_OK && !es_solving_needs_matrix(&job)) {
-        *estimate = (es_estimate){.factor_bytes = solver->discrete->bytes, .peak_bytes = solver->discrete->bytes, .factor_seconds = 1e-3,
-                                  .wave_seconds = 1e-5, .warnings = estimate->warnings};
+        *estimate = (es_estimate){.factor_bytes = solver->discrete->bytes,
+                                  .peak_bytes = solver->discrete->bytes,
+                                  .factor_seconds = 1e-3,
+                                  .wave_seconds = 1e-5,
+                                  .warnings = estimate->warnings};
     } else if (status == ES_OK && es_is_refined(&solver->model)) {
-        estimate->peak_bytes = (size_t)es_lesser(refining_memory * (double)estimate->peak_bytes + (double)estimate->factor_bytes, 0x1p62);
-        estimate->factor_bytes = (size_t)es_lesser(refining_memory * (double)estimate->factor_bytes, 0x1p62);
+        estimate->peak_bytes = (size_t)es_lesser(refining_memory * (double)estimate->peak_bytes +
+                                                     (double)estimate->factor_bytes,
+                                                 0x1p62);
+        estimate->factor_bytes =
+            (size_t)es_lesser(refining_memory * (double)estimate->factor_bytes, 0x1p62);
         estimate->factor_seconds *= refining_time;
     }
     estimate->factor_bytes += solver->setting.bytes;

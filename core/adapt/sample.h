@@ -42,20 +42,24 @@ typedef struct {
 } es_sample;
 
 /* `places` holds those of each set of points. Free the sample even after a failure. */
-es_status es_sample_init(es_sample *sample, const es_setting *setting, const es_nodes *nodes, const es_modes *modes,
-                         const es_excitations *waves, const es_outputs *outputs, es_place *const *places);
+es_status es_sample_init(es_sample *sample, const es_setting *setting, const es_nodes *nodes,
+                         const es_modes *modes, const es_excitations *waves,
+                         const es_outputs *outputs, es_place *const *places);
 void es_sample_free(es_sample *sample);
 
 /* Fills sample->size numbers for each wave. */
-es_status es_sample_read(const es_sample *sample, const es_solution *solution, es_run *run, es_complex *values);
+es_status es_sample_read(const es_sample *sample, const es_solution *solution, es_run *run,
+                         es_complex *values);
 
 /* One wave's entries of an array, in a block of `waves`. */
-static inline const es_complex *es_sampled(const es_sampled_array *array, const es_complex *values, size_t waves, size_t wave) {
+static inline const es_complex *es_sampled(const es_sampled_array *array, const es_complex *values,
+                                           size_t waves, size_t wave) {
     return values + array->offset * waves + wave * array->count * array->width;
 }
 
 /* The root mean square of the difference over that of the first, which is taken to be at least
  * `floor`. Entries that are NaN do not count. */
-double es_sample_difference(const es_sampled_array *array, const es_complex *first, const es_complex *second, double floor);
+double es_sample_difference(const es_sampled_array *array, const es_complex *first,
+                            const es_complex *second, double floor);
 
 #endif

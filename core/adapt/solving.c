@@ -16,16 +16,19 @@ static void update_held(const es_solving *job) {
         points += job->outputs->probe_sets[set].count;
     }
     job->run->held_bytes = job->outer_bytes + points * (sizeof(es_place) + sizeof(es_receiver)) +
-                           (job->own_setting ? job->own_setting->bytes : 0) + (job->own_discrete ? job->own_discrete->bytes : 0);
+                           (job->own_setting ? job->own_setting->bytes : 0) +
+                           (job->own_discrete ? job->own_discrete->bytes : 0);
 }
 
 static void locate(const es_solving *job, const es_probes *probes, es_place *places) {
     const es_graph *graph = &job->setting->graph;
-#pragma omp parallel for schedule(dynamic) num_threads(probes->count > CHUNK ? job->run->threads : 1)
+#pragma omp parallel for schedule(dynamic)                                                         \
+    num_threads(probes->count > CHUNK ? job->run->threads : 1)
     for (size_t first = 0; first < probes->count; first += CHUNK) {
         size_t end = es_min_size(first + CHUNK, probes->count);
         for (size_t i = es_run_advance(job->run, end - first) ? first : end; i < end; i++) {
-            places[i] = es_setting_locate(job->setting, es_graph_scale(graph, probes->points + 2 * i));
+            places[i] =
+                es_setting_locate(job->setting, es_graph_scale(graph, probes->points + 2 * i));
             if (probes->region) {
                 probes->region[i] = es_graph_public_region(graph, places[i].region);
             }
@@ -38,14 +41,18 @@ static double finest_at(const es_solving *job, const es_focus *focus) {
     const es_setting *setting = job->setting;
     const es_outputs *outputs = job->outputs;
     const es_edge *edge = &setting->graph.edges[focus->edge];
-    double finest = es_lesser(1 / es_edge_wavenumber(setting, focus->edge), setting->component_sizes[edge->component] / 4);
-    bool has_nodes = outputs->boundary_u || outputs->boundary_t || outputs->boundary_hoop || outputs->crack_opening;
+    double finest = es_lesser(1 / es_edge_wavenumber(setting, focus->edge),
+                              setting->component_sizes[edge->component] / 4);
+    bool has_nodes = outputs->boundary_u || outputs->boundary_t || outputs->boundary_hoop ||
+                     outputs->crack_opening;
     if (has_nodes && !setting->conditions[focus->edge].is_flat) {
         finest *= sqrt(es_greater(setting->accuracy, 1e-6)) / 4;
     }
     for (size_t set = 0; set < outputs->probe_set_count; set++) {
         for (size_t i = 0; i < outputs->probe_sets[set].count; i++) {
-            double distance = es_vec_length(es_vec_sub(es_graph_scale(&setting->graph, outputs->probe_sets[set].points + 2 * i), focus->point));
+            double distance = es_vec_length(
+                es_vec_sub(es_graph_scale(&setting->graph, outputs->probe_sets[set].points + 2 * i),
+                           focus->point));
             finest = distance > 1e-9 ? es_lesser(finest, distance / 4) : finest;
         }
     }
@@ -57,7 +64,8 @@ static es_status bind(es_solving *job) {
     const es_outputs *outputs = job->outputs;
     es_excitations_free(&job->excitations);
     es_sample_free(&job->sample);
-    es_status status = es_excitations_init(&job->excitations, job->setting, &job->modes, job->waves, job->wave_count, job->error);
+    es_status status = es_excitations_init(&job->excitations, job->setting, &job->modes, job->waves,
+                                           job->wave_count, job->error);
     if (status != ES_OK) {
         return status;
     }
@@ -71,7 +79,8 @@ static es_status bind(es_solving *job) {
     }
     status = es_run_status(job->run);
     if (status == ES_OK) {
-        status = es_sample_init(&job->sample, job->setting, &job->solver->nodes, &job->modes, &job->excitations, outputs, job->places);
+        status = es_sample_init(&job->sample, job->setting, &job->solver->nodes, &job->modes,
+                                &job->excitations, outputs, job->places);
     }
     return es_explain(job->error, status);
 }
@@ -85,7 +94,9 @@ static es_box box_of_interest(const es_solving *job) {
         const es_probes *probes = &job->outputs->probe_sets[set];
         for (size_t i = 0; i < probes->count && (probes->u || probes->stress); i++) {
             if (job->setting->phases[job->places[set][i].region] != ES_VOID) {
-                box = es_box_join(box, es_box_around(es_graph_scale(&job->setting->graph, probes->points + 2 * i), 0));
+                box = es_box_join(
+                    box,
+                    es_box_around(es_graph_scale(&job->setting->graph, probes->points + 2 * i), 0));
             }
         }
     }
@@ -98,7 +109,8 @@ static void adopt(es_solving *job, es_discrete *discrete) {
     update_held(job);
 }
 
-static es_cutting layout_of(const es_solving *job, const es_paneling *coarse, const es_verdict *verdicts) {
+static es_cutting layout_of(const es_solving *job, const es_paneling *coarse,
+                            const es_verdict *verdicts) {
     return (es_cutting){job->excitations.focus_count, job->excitations.foci, coarse, verdicts, 0};
 }
 
@@ -115,8 +127,10 @@ static es_status extend(es_solving *job, es_coverage coverage, double tolerance)
     adopt(job, NULL);
     discard_setting(job->own_setting);
     job->setting = job->own_setting = es_alloc(1, sizeof(es_setting));
-    es_status status = job->own_setting ? es_setting_init(job->own_setting, &solver->model, solver->prescribed, &coverage, job->run, NULL, job->error)
-                                        : es_explain(job->error, ES_NO_MEMORY);
+    es_status status = job->own_setting
+                           ? es_setting_init(job->own_setting, &solver->model, solver->prescribed,
+                                             &coverage, job->run, NULL, job->error)
+                           : es_explain(job->error, ES_NO_MEMORY);
     status = status == ES_OK ? bind(job) : status;
     if (status != ES_OK) {
         return status;
@@ -130,7 +144,9 @@ static es_status extend(es_solving *job, es_coverage coverage, double tolerance)
 
 bool es_solving_needs_matrix(const es_solving *job) {
     const es_graph *graph = &job->setting->graph;
-    return graph->body_count + graph->crack_count + job->setting->apertures.count + job->excitations.source_count > 0;
+    return graph->body_count + graph->crack_count + job->setting->apertures.count +
+               job->excitations.source_count >
+           0;
 }
 
 static es_status follow_sources(es_solving *job) {
@@ -144,8 +160,10 @@ static es_status follow_sources(es_solving *job) {
     }
     es_cutting layout = layout_of(job, &job->discrete->paneling, NULL);
     es_discrete *made;
-    es_status status = es_discrete_create(job->setting, &layout, job->discrete->tolerance, job->run, &made);
-    if (status == ES_OK && (must || !es_paneling_equal(&made->paneling, &job->discrete->paneling))) {
+    es_status status =
+        es_discrete_create(job->setting, &layout, job->discrete->tolerance, job->run, &made);
+    if (status == ES_OK &&
+        (must || !es_paneling_equal(&made->paneling, &job->discrete->paneling))) {
         adopt(job, made);
     } else {
         es_discrete_destroy(made);
@@ -185,7 +203,9 @@ es_status es_solving_begin(es_solving *job) {
         return status;
     }
     es_box box = box_of_interest(job);
-    return es_setting_covers(job->setting, box) ? follow_sources(job) : extend(job, (es_coverage){box, 1}, job->discrete->tolerance);
+    return es_setting_covers(job->setting, box)
+               ? follow_sources(job)
+               : extend(job, (es_coverage){box, 1}, job->discrete->tolerance);
 }
 
 void es_solving_free(es_solving *job) {
@@ -214,19 +234,26 @@ es_status es_solving_refine(es_solving *job, const es_assessment *found, const c
     double notable = NOTABLE * found->allowed;
     double tolerance = present->tolerance;
     if (found->from_noise > notable) {
-        tolerance = es_greater(tolerance * 0.2 * notable / found->from_noise, es_lesser(FINEST_TOLERANCE, tolerance));
+        tolerance = es_greater(tolerance * 0.2 * notable / found->from_noise,
+                               es_lesser(FINEST_TOLERANCE, tolerance));
     }
     if (found->from_tails > 2 * notable) {
-        double stretch = job->setting->coverage.stretch * es_clamp(pow(found->from_tails / notable, 0.27), 1.3, 3);
+        double stretch = job->setting->coverage.stretch *
+                         es_clamp(pow(found->from_tails / notable, 0.27), 1.3, 3);
         es_status status = extend(job, (es_coverage){box_of_interest(job), stretch}, tolerance);
-        return status == ES_OK ? es_explain(job->error, es_solving_factor(job, job->own_discrete)) : status;
+        return status == ES_OK ? es_explain(job->error, es_solving_factor(job, job->own_discrete))
+                               : status;
     }
     es_cutting layout = layout_of(job, &present->paneling, found->verdicts);
     es_discrete *made;
     es_status status = es_discrete_create(job->setting, &layout, tolerance, job->run, &made);
-    if (status == ES_OK && tolerance == present->tolerance && (found->from_noise > found->error / 2 || es_paneling_equal(&made->paneling, &present->paneling))) {
-        *obstacle = found->from_noise > notable ? "a resonance, a nearly rigid motion or the faintness of the field magnifies rounding that much"
-                                                : "no panel can be made finer";
+    if (status == ES_OK && tolerance == present->tolerance &&
+        (found->from_noise > found->error / 2 ||
+         es_paneling_equal(&made->paneling, &present->paneling))) {
+        *obstacle = found->from_noise > notable
+                        ? "a resonance, a nearly rigid motion or the faintness of the field "
+                          "magnifies rounding that much"
+                        : "no panel can be made finer";
     } else if (status == ES_OK) {
         status = es_solving_factor(job, made);
     }
@@ -242,15 +269,20 @@ es_status es_solving_refine(es_solving *job, const es_assessment *found, const c
     return es_explain(job->error, status);
 }
 
-es_status es_solving_block(const es_solving *job, const es_discrete *discrete, size_t first, size_t count, es_solution *solution) {
+es_status es_solving_block(const es_solving *job, const es_discrete *discrete, size_t first,
+                           size_t count, es_solution *solution) {
     size_t rows = discrete->space.count;
     size_t elements = job->setting->apertures.count;
     es_complex *memory = es_alloc_zero(rows + elements, count * sizeof *memory);
-    *solution = (es_solution){discrete, count, job->excitations.waves + first, es_view_of(memory, rows, count), {0}};
+    *solution = (es_solution){
+        discrete, count, job->excitations.waves + first, es_view_of(memory, rows, count), {0}};
     if (!memory) {
         return ES_NO_MEMORY;
     }
     solution->signals = es_view_of(memory + rows * count, elements, count);
-    es_status status = es_solving_needs_matrix(job) ? es_discrete_solve(discrete, solution->waves, job->run, solution->values, solution->signals) : ES_OK;
+    es_status status = es_solving_needs_matrix(job)
+                           ? es_discrete_solve(discrete, solution->waves, job->run,
+                                               solution->values, solution->signals)
+                           : ES_OK;
     return status == ES_OK && !es_scale_finite(memory, rows * count, 1) ? ES_NUMERICAL : status;
 }

@@ -28,8 +28,8 @@ typedef struct {
     es_sample sample;
 } es_solving;
 
-/* Places the waves and the points, on longer interfaces if they need them, and meshes for sources on
- * edges. A discretization of its own is left unfactored. Free the job even after a failure. */
+/* Places the waves and the points, on longer interfaces if they need them, and meshes for sources
+ * on edges. A discretization of its own is left unfactored. Free the job even after a failure. */
 es_status es_solving_begin(es_solving *job);
 void es_solving_free(es_solving *job);
 
@@ -42,6 +42,7 @@ es_status es_solving_factor(es_solving *job, es_discrete *discrete);
 es_status es_solving_refine(es_solving *job, const es_assessment *found, const char **obstacle);
 
 /* Solves a block of its waves. Release `values.data` with free(), even after a failure. */
-es_status es_solving_block(const es_solving *job, const es_discrete *discrete, size_t first, size_t count, es_solution *solution);
+es_status es_solving_block(const es_solving *job, const es_discrete *discrete, size_t first,
+                           size_t count, es_solution *solution);
 
 #endif

@@ -1,8 +1,8 @@
 /* Which panels are to blame for an array's error.
  *
- * On the edges, a panel's error is its own missing mode. For anything else it is, by reciprocity, that
- * mode times the one that is missing when the receivers are the sources. The panels that contribute
- * most are brought down to a common level. */
+ * On the edges, a panel's error is its own missing mode. For anything else it is, by reciprocity,
+ * that mode times the one that is missing when the receivers are the sources. The panels that
+ * contribute most are brought down to a common level. */
 #include "adapt/assess.h"
 
 #include <stdlib.h>
@@ -17,28 +17,34 @@ static double size_of(const es_complex *numbers, size_t count) {
     return sum;
 }
 
-static es_scaled_source source_at_point(const es_setting *setting, const es_sampled_array *array, size_t entry, const es_complex *change) {
+static es_scaled_source source_at_point(const es_setting *setting, const es_sampled_array *array,
+                                        size_t entry, const es_complex *change) {
     const es_sampled_array *set = array->is_stress ? array - 1 : array;
     const es_place *place = &set->places[entry];
     const es_medium *medium = &setting->scene.media[place->region];
-    es_vec point = place->on_edge ? es_point_beside(setting, place) : es_graph_scale(&setting->graph, set->points + 2 * entry);
+    es_vec point = place->on_edge ? es_point_beside(setting, place)
+                                  : es_graph_scale(&setting->graph, set->points + 2 * entry);
     es_scaled_source source = {.region = place->region, .position = {point.x, point.y}};
     bool is_gradient = array->is_stress != medium->is_fluid;
     for (size_t c = 0; c < (medium->is_fluid && array->is_stress ? 1 : array->width); c++) {
-        (is_gradient ? source.moment : source.vector)[c] = conj(change[c]) * (is_gradient ? medium->mu : 1);
+        (is_gradient ? source.moment : source.vector)[c] =
+            conj(change[c]) * (is_gradient ? medium->mu : 1);
     }
     return source;
 }
 
-static es_scaled_source wave_from_afar(const es_setting *setting, bool is_shear, double angle_deg, es_complex change) {
+static es_scaled_source wave_from_afar(const es_setting *setting, bool is_shear, double angle_deg,
+                                       es_complex change) {
     es_scene centered = setting->scene;
     centered.origin[0] = centered.origin[1] = 0;
-    es_source source = {is_shear ? ES_PLANE_SV : ES_PLANE_P, angle_deg + 180, .amplitude = conj(change)};
+    es_source source = {is_shear ? ES_PLANE_SV : ES_PLANE_P, angle_deg + 180,
+                        .amplitude = conj(change)};
     return es_source_scale(&centered, &source, 0);
 }
 
 /* Sends from the receivers whose errors are largest. */
-static es_status solve_reciprocal(const es_discrete *discrete, const es_sample *sample, const es_sampled_array *array, const es_complex *change,
+static es_status solve_reciprocal(const es_discrete *discrete, const es_sample *sample,
+                                  const es_sampled_array *array, const es_complex *change,
                                   es_run *run, es_spectrum *spectra) {
     const es_setting *setting = discrete->setting;
     es_scaled_source sources[MOST_RECEIVERS];
@@ -61,16 +67,22 @@ static es_status solve_reciprocal(const es_discrete *discrete, const es_sample *
             scaled[c] = change[best * array->width + c] / largest;
         }
         if (size > 0 && array->kind == ES_SAMPLED_SIGNAL) {
-            firings[wave.firing_count++] = (es_firing){best, conj(scaled[0]) * setting->scene.modulus / setting->scene.length};
+            firings[wave.firing_count++] =
+                (es_firing){best, conj(scaled[0]) * setting->scene.modulus / setting->scene.length};
         } else if (size > 0) {
-            sources[wave.incident.source_count++] = array->kind >= ES_SAMPLED_POINTS_U
-                                                        ? source_at_point(setting, array, best, scaled)
-                                                        : wave_from_afar(setting, array->kind == ES_SAMPLED_FAR_S, sample->angles_deg[best], scaled[0]);
+            sources[wave.incident.source_count++] =
+                array->kind >= ES_SAMPLED_POINTS_U
+                    ? source_at_point(setting, array, best, scaled)
+                    : wave_from_afar(setting, array->kind == ES_SAMPLED_FAR_S,
+                                     sample->angles_deg[best], scaled[0]);
         }
     }
     size_t count = discrete->space.count;
     es_complex *values = es_alloc(count, sizeof *values);
-    es_status status = values ? es_discrete_solve(discrete, &wave, run, es_view_of(values, count, 1), es_view_of(values, 0, 1)) : ES_NO_MEMORY;
+    es_status status = values
+                           ? es_discrete_solve(discrete, &wave, run, es_view_of(values, count, 1),
+                                               es_view_of(values, 0, 1))
+                           : ES_NO_MEMORY;
     if (status == ES_OK) {
         es_read_spectra(discrete, es_view_of(values, count, 1), 0, spectra);
     }
@@ -79,7 +91,8 @@ static es_status solve_reciprocal(const es_discrete *discrete, const es_sample *
 }
 
 /* A panel's share of the squared error at the nodes, from its missing mode. */
-static double share_on_edge(const es_discrete *discrete, const es_panel *panel, const es_sampled_array *array, double missing, double spacing) {
+static double share_on_edge(const es_discrete *discrete, const es_panel *panel,
+                            const es_sampled_array *array, double missing, double spacing) {
     const es_setting *setting = discrete->setting;
     if (setting->conditions[panel->edge].is_flat || (array->is_stress && panel->is_rough)) {
         return 0;
@@ -89,8 +102,10 @@ static double share_on_edge(const es_discrete *discrete, const es_panel *panel, 
         const es_medium *medium = es_medium_beside(setting, panel->edge, side);
         modulus = medium ? es_lesser(modulus, cabs(medium->modulus)) : modulus;
     }
-    double square = array->is_stress ? modulus * panel->order / (panel->length * panel->length) : 1 / (modulus * panel->order * panel->order);
-    return missing * missing * square * (panel->length / spacing / panel->order + (panel->is_rough ? 1 : 0));
+    double square = array->is_stress ? modulus * panel->order / (panel->length * panel->length)
+                                     : 1 / (modulus * panel->order * panel->order);
+    return missing * missing * square *
+           (panel->length / spacing / panel->order + (panel->is_rough ? 1 : 0));
 }
 
 /* The level at which the shares, cut off there, add up to their sum over `factor`. */
@@ -112,12 +127,14 @@ static double level_for(const double *shares, size_t count, double factor) {
     return low;
 }
 
-es_status es_pass_verdicts(const es_solution *solution, const es_sample *sample, const es_sampled_array *array,
-                           const es_complex *change, const double *factors, es_run *run, es_verdict *verdicts) {
+es_status es_pass_verdicts(const es_solution *solution, const es_sample *sample,
+                           const es_sampled_array *array, const es_complex *change,
+                           const double *factors, es_run *run, es_verdict *verdicts) {
     const es_discrete *discrete = solution->discrete;
     size_t count = discrete->paneling.edge_panels;
     bool is_on_edge = array->kind <= ES_SAMPLED_HOOP;
-    bool is_reciprocal = !is_on_edge && array->kind != ES_SAMPLED_INTENSITY && array->kind != ES_SAMPLED_REFLECTION &&
+    bool is_reciprocal = !is_on_edge && array->kind != ES_SAMPLED_INTENSITY &&
+                         array->kind != ES_SAMPLED_REFLECTION &&
                          array->kind != ES_SAMPLED_TRANSMISSION;
     es_spectrum *spectra = es_alloc(2 * count, sizeof *spectra);
     double *shares = es_alloc(count, sizeof *shares);
@@ -126,8 +143,12 @@ es_status es_pass_verdicts(const es_solution *solution, const es_sample *sample,
         status = solve_reciprocal(discrete, sample, array, change, run, spectra + count);
     }
     double spacing = 0;
-    for (const es_panel *panel = discrete->paneling.panels; panel < discrete->paneling.panels + count; panel++) {
-        spacing += discrete->setting->conditions[panel->edge].is_flat ? 0 : panel->length / (double)(sample->nodes->outline_nodes + sample->nodes->crack_nodes);
+    for (const es_panel *panel = discrete->paneling.panels;
+         panel < discrete->paneling.panels + count; panel++) {
+        spacing += discrete->setting->conditions[panel->edge].is_flat
+                       ? 0
+                       : panel->length /
+                             (double)(sample->nodes->outline_nodes + sample->nodes->crack_nodes);
     }
     for (size_t w = 0; w < solution->count && status == ES_OK; w++) {
         if (factors[w] <= 1.2) {
@@ -137,11 +158,16 @@ es_status es_pass_verdicts(const es_solution *solution, const es_sample *sample,
         for (size_t i = 0; i < count; i++) {
             const es_panel *panel = &discrete->paneling.panels[i];
             bool is_fixed = discrete->setting->conditions[panel->edge].is_prescribed;
-            shares[i] = is_fixed ? 0 : is_on_edge ? share_on_edge(discrete, panel, array, spectra[i].missing, spacing)
-                                                  : spectra[i].missing * spectra[is_reciprocal ? count + i : i].missing;
-            shares[i] = (panel->corners[0].is_load || panel->corners[1].is_load) && !is_reciprocal ? 0 : shares[i];
+            shares[i] = is_fixed ? 0
+                        : is_on_edge
+                            ? share_on_edge(discrete, panel, array, spectra[i].missing, spacing)
+                            : spectra[i].missing * spectra[is_reciprocal ? count + i : i].missing;
+            shares[i] = (panel->corners[0].is_load || panel->corners[1].is_load) && !is_reciprocal
+                            ? 0
+                            : shares[i];
         }
-        double level = level_for(shares, count, is_reciprocal ? factors[w] : factors[w] * factors[w]);
+        double level =
+            level_for(shares, count, is_reciprocal ? factors[w] : factors[w] * factors[w]);
         for (size_t i = 0; i < count && level > 0; i++) {
             double excess = es_lesser(pow(shares[i] / level, is_reciprocal ? 0.75 : 0.5), 1e4);
             if (excess > es_greater(verdicts[i].excess, 1)) {

@@ -76,7 +76,7 @@ void es_legendre_rows(int count, const double *t, const double *weights, int mod
 double es_degree_needed(double phase, double clearance, double decay) {
     static const struct {
         double rho, growth, inverse_log;
-    } ellipses[] = {{2, 0.75, 1.4427},  {3, 1.3333, 0.9102}, {5, 2.4, 0.6213}, {10, 4.95, 0.4343},
+    } ellipses[] = {{2, 0.75, 1.4427},  {3, 1.3333, 0.9102}, {5, 2.4, 0.6213},   {10, 4.95, 0.4343},
                     {30, 14.98, 0.294}, {100, 50, 0.2171},   {1000, 500, 0.1448}};
     double s = 1 + (clearance < 1e8 ? clearance : 1e8);
     double growth = sqrt(s * s - 1);

@@ -23,8 +23,8 @@
 #define ES_FORMULATION_H
 
 #include "bem/coupling.h"
-#include "physics/scene.h"
 #include "geometry/mesh.h"
+#include "physics/scene.h"
 
 enum { ES_OUTER, ES_INNER };
 

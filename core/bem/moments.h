@@ -53,8 +53,8 @@ ES_INLINE es_lanes es_reach_of(es_clanes offset, es_clanes a, es_clanes b) {
 /* The same for x and for y. */
 ES_INLINE void es_reaches(const es_pairs *pairs, es_lanes reach[2]) {
     reach[0] = es_reach_of(pairs->offset, pairs->x_edge, pairs->y_edge);
-    reach[1] =
-        es_reach_of((es_clanes){-pairs->offset.re, -pairs->offset.im}, pairs->y_edge, pairs->x_edge);
+    reach[1] = es_reach_of((es_clanes){-pairs->offset.re, -pairs->offset.im}, pairs->y_edge,
+                           pairs->x_edge);
 }
 
 #endif

@@ -76,7 +76,8 @@ static void add_coincident(rays *r, es_clanes edge) {
 
 /* Duffy's map of the half in which x, or else y, is the nearer to the shared node. `arms` lead from
  * that node along x and along y. */
-static void add_triangle(rays *r, const es_clanes arms[2], es_mask is_ahead, int nearer, int order) {
+static void add_triangle(rays *r, const es_clanes arms[2], es_mask is_ahead, int nearer,
+                         int order) {
     const es_gauss_rule *rule = &r->wanted.quadrature->gauss.of[order];
     for (int i = 0; i < order; i++) {
         double on_x = nearer == 0 ? rule->x[i] : 1;

@@ -67,9 +67,9 @@ ES_INLINE es_block es_hypersingular(const es_moments *moments, es_clanes sum, es
         es_lanes half_wa = 0.5 * m[ES_WA];
         es_clanes wb = es_pair_at(m, ES_WB_X);
         es_clanes a = {(half_wa + m[ES_WC]) * difference.re + wb.re * sum.re + wb.im * sum.im,
-                     (half_wa - m[ES_WC]) * difference.im};
+                       (half_wa - m[ES_WC]) * difference.im};
         es_clanes b = es_cadd(es_cadd(es_cscale(sum, half_wa), es_cscale(wb, difference.re)),
-                            es_cmul(es_pair_at(m, ES_WD_X), es_conj(sum)));
+                              es_cmul(es_pair_at(m, ES_WD_X), es_conj(sum)));
         es_set_matrix(block.of[part], a, b);
     }
     return block;

@@ -63,7 +63,8 @@ ES_INLINE es_block outer(const es_lanes a[2], es_clanes b_x, es_clanes b_y) {
 }
 
 /* K for one normal, with gradients taken at x. */
-ES_INLINE es_block k_matrix(const es_clanes grad_s[2], const es_clanes grad_p[2], const es_lanes n[2]) {
+ES_INLINE es_block k_matrix(const es_clanes grad_s[2], const es_clanes grad_p[2],
+                            const es_lanes n[2]) {
     return es_block_add(diagonal(es_cadd(es_cscale(grad_s[0], n[0]), es_cscale(grad_s[1], n[1]))),
                         outer(n, es_csub(grad_p[0], grad_s[0]), es_csub(grad_p[1], grad_s[1])));
 }

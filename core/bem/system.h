@@ -3,8 +3,8 @@
 #define ES_SYSTEM_H
 
 #include "base/run.h"
-#include "physics/incident.h"
 #include "geometry/mesh.h"
+#include "physics/incident.h"
 
 typedef struct es_system es_system;
 

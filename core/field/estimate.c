@@ -4,7 +4,8 @@
 #include <stdlib.h>
 
 bool es_is_reference_of(const es_solver *reference, const es_solver *solver) {
-    bool same = reference->estimate_factor > 0 && es_scenes_equal(&reference->scene, &solver->scene);
+    bool same =
+        reference->estimate_factor > 0 && es_scenes_equal(&reference->scene, &solver->scene);
     for (size_t i = 0; same && i < solver->geometry.curve_count; i++) {
         same = reference->geometry.curves[i].perimeter == solver->geometry.curves[i].perimeter;
     }

@@ -43,8 +43,8 @@ static void listen(antenna *at, size_t count, double *rows) {
     }
     for (int kind = 0; kind < KINDS; kind++) {
         at->k[kind] = kind == SHEAR ? host->k_s : host->k_p;
-        at->scale[kind] =
-            (1 + I) / (4 * csqrt(ES_PI * at->k[kind])) / (kind == SHEAR || host->is_scalar ? host->mu : host->modulus);
+        at->scale[kind] = (1 + I) / (4 * csqrt(ES_PI * at->k[kind])) /
+                          (kind == SHEAR || host->is_scalar ? host->mu : host->modulus);
         at->directions[kind] = (es_places){padded, at->x, at->y, rows + kind * size};
     }
     at->sink = (es_source_sink){receive, at, .strengths = (es_complex *)(rows + KINDS * size)};
@@ -72,7 +72,8 @@ static es_complex amplitude_of(const antenna *at, int kind, size_t wave, size_t 
     double x = at->x[direction];
     double y = at->y[direction];
     if (host->is_scalar) {
-        es_complex value = at->scale[kind] * (s[0] - I * at->k[kind] * host->mu * (x * s[3] + y * s[4]));
+        es_complex value =
+            at->scale[kind] * (s[0] - I * at->k[kind] * host->mu * (x * s[3] + y * s[4]));
         return kind != kind_of(host) ? 0 : value * displacement_of(host);
     }
     double cosine = x * x - y * y;
@@ -198,7 +199,8 @@ static balance balance_of(const es_scene *scene, const es_incident *wave) {
         return (balance){0};
     }
     if (scene->media[0].is_scalar) {
-        return (balance){source, kind_of(scene->media), .amplitude = source->vector[0] * displacement_of(scene->media)};
+        return (balance){source, kind_of(scene->media),
+                         .amplitude = source->vector[0] * displacement_of(scene->media)};
     }
     const double *d = source->direction;
     es_complex along = source->vector[0] * d[0] + source->vector[1] * d[1];
@@ -253,7 +255,8 @@ static void keep_scattering(const void *context, const antenna *at, size_t first
 
 /* Enough for J_n(k diameter) to have died away, or 0 if that is too many. */
 static size_t directions_needed(const es_radiator *radiator) {
-    double span = sqrt(fmax(radiator->scene->media[0].s.norm, radiator->scene->media[0].p.norm)) * radiator->diameter;
+    double span = sqrt(fmax(radiator->scene->media[0].s.norm, radiator->scene->media[0].p.norm)) *
+                  radiator->diameter;
     double needed = span + 10 * cbrt(span) + 12;
     return needed < MOST_DIRECTIONS ? es_whole_lanes((size_t)needed) : 0;
 }
@@ -317,8 +320,9 @@ static es_status settle(const es_radiator *radiator, const ledger *book, double 
     return ES_OK;
 }
 
-es_status es_cross_sections(const es_radiator *radiator, const es_incident *waves, double *scattering,
-                            double *extinction, es_run *run, es_warnings *warnings) {
+es_status es_cross_sections(const es_radiator *radiator, const es_incident *waves,
+                            double *scattering, double *extinction, es_run *run,
+                            es_warnings *warnings) {
     size_t count = radiator->waves;
     ledger book = {.waves = es_alloc(count, sizeof *book.waves)};
     bool any = false;
@@ -335,8 +339,8 @@ es_status es_cross_sections(const es_radiator *radiator, const es_incident *wave
     es_status status = book.waves && book.shares ? ES_OK : ES_NO_MEMORY;
     if (status == ES_OK && any) {
         run_survey(radiator, &(survey){count, aim_forward, keep_extinction, &book}, run);
-        status =
-            run_survey(radiator, &(survey){book.directions, aim_around, keep_scattering, &book}, run);
+        status = run_survey(radiator,
+                            &(survey){book.directions, aim_around, keep_scattering, &book}, run);
     }
     status = status == ES_OK ? settle(radiator, &book, scattering, extinction, warnings) : status;
     free(book.waves);

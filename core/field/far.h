@@ -2,9 +2,9 @@
 #ifndef ES_FIELD_FAR_H
 #define ES_FIELD_FAR_H
 
-#include "physics/incident.h"
 #include "base/run.h"
 #include "field/sums.h"
+#include "physics/incident.h"
 
 enum { ES_SINK_POINTS = 64 };
 
@@ -33,8 +33,9 @@ es_status es_far_fields(const es_radiator *radiator, size_t count, const double 
                         es_complex *far_p, es_complex *far_s, es_run *run, es_warnings *warnings);
 
 /* `scattering` and `extinction` are [waves]; either may be NULL. */
-es_status es_cross_sections(const es_radiator *radiator, const es_incident *waves, double *scattering,
-                            double *extinction, es_run *run, es_warnings *warnings);
+es_status es_cross_sections(const es_radiator *radiator, const es_incident *waves,
+                            double *scattering, double *extinction, es_run *run,
+                            es_warnings *warnings);
 
 /* What each thread holds meanwhile, for each wave. */
 enum { ES_FAR_WAVE_BYTES = 1 << 14 };

@@ -1,7 +1,7 @@
 #include "field/pass.h"
 
-#include "field/sources.h"
 #include "field/momentum.h"
+#include "field/sources.h"
 #include "field/values.h"
 
 #include <stdlib.h>

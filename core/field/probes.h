@@ -7,8 +7,8 @@
 #ifndef ES_FIELD_PROBES_H
 #define ES_FIELD_PROBES_H
 
-#include "physics/incident.h"
 #include "field/targets.h"
+#include "physics/incident.h"
 
 typedef struct {
     size_t probe;

@@ -132,10 +132,11 @@ static es_status run_waves(request *job) {
 }
 
 es_status es_straight_solve(const es_solver *solver, const es_wave *waves, size_t wave_count,
-                          const es_outputs *outputs, const es_control *control, es_error *error) {
+                            const es_outputs *outputs, const es_control *control, es_error *error) {
     double began = es_seconds();
     request job = {.solver = solver, .outputs = *outputs};
-    es_status status = es_incidents_init(&job.incidents, solver, waves, wave_count, outputs->warnings, error);
+    es_status status =
+        es_incidents_init(&job.incidents, solver, waves, wave_count, outputs->warnings, error);
     if (status != ES_OK) {
         return status;
     }

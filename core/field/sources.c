@@ -281,7 +281,8 @@ static void send_background(const void *context, es_source_sink *sink) {
 }
 
 es_radiator es_layers_radiator(const es_layers *layers) {
-    es_radiator radiator = {layers->scene, layers->sums, layers->traces.waves, .context = layers, .send = send_background};
+    es_radiator radiator = {layers->scene, layers->sums, layers->traces.waves, .context = layers,
+                            .send = send_background};
     int32_t root = layers->forest.roots[0];
     if (root >= 0) {
         const double *half = layers->forest.clusters[root].box.half;

@@ -153,7 +153,7 @@ ES_INLINE void lagrange(const es_chebyshev *table, const es_grid *grid, const es
     es_lanes x = es_load(places->x + place) - box->center[0];
     es_lanes y = es_load(places->y + place) - box->center[1];
     es_lanes at[2] = {(x * box->axis[0] + y * box->axis[1]) / box->half[0],
-                    (y * box->axis[0] - x * box->axis[1]) / box->half[1]};
+                      (y * box->axis[0] - x * box->axis[1]) / box->half[1]};
     for (int d = 0; d < 2; d++) {
         int order = grid->order[d];
         es_lanes product = es_splat(1);

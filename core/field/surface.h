@@ -2,8 +2,8 @@
 #ifndef ES_FIELD_SURFACE_H
 #define ES_FIELD_SURFACE_H
 
-#include "physics/scene.h"
 #include "field/forest.h"
+#include "physics/scene.h"
 
 /* What es_system_solve gives for a block of waves. */
 typedef struct {

@@ -64,9 +64,13 @@ static void carrier_at(const es_function *function, bool is_scalar, es_vec norma
 /* The derivative of a hat or a bubble is a single Legendre polynomial. */
 static void set_slope(const es_side *side, bool is_scalar, es_function *function) {
     int j = function->shape;
-    double size = side->orientation * function->weight * (j == 0 ? -1 : j == 1 ? 1 : sqrt(2.0 * (2 * j - 1)));
+    double size = side->orientation * function->weight *
+                  (j == 0   ? -1
+                   : j == 1 ? 1
+                            : sqrt(2.0 * (2 * j - 1)));
     int channel = is_scalar ? 0 : !function->component;
-    function->modes[channel * side->modes + (j < 2 ? 0 : j - 1)] = function->component ? -size : size;
+    function->modes[channel * side->modes + (j < 2 ? 0 : j - 1)] =
+        function->component ? -size : size;
 }
 
 void es_side_expand(const es_green_kernels *green, const es_medium *medium, const es_side *side,
@@ -90,16 +94,19 @@ void es_side_expand(const es_green_kernels *green, const es_medium *medium, cons
         double moments[6][ES_MAX_MODES];
         for (int j = 0; j < rule.count; j++) {
             const double *legendre = by_node + j * ES_MAX_MODES;
-            double size = (terms.sizes[0] * legendre[terms.degrees[0]] + terms.sizes[1] * legendre[terms.degrees[1]]) / rule.w[j];
+            double size = (terms.sizes[0] * legendre[terms.degrees[0]] +
+                           terms.sizes[1] * legendre[terms.degrees[1]]) /
+                          rule.w[j];
             double carrier[6];
             carrier_at(function, medium->is_scalar, normals[j], units[j], carrier);
             for (int c = 0; c < channels; c++) {
                 values[c][j] = size * carrier[c];
             }
         }
-        green->multiply(&(es_product){(size_t)channels, es_whole_quads((size_t)side->modes), 1, (size_t)rule.count,
-                                      .a = values[0], .a_row = ES_MAX_NODES, .b = by_node,
-                                      .b_row = ES_MAX_MODES, .c = moments[0], .c_row = ES_MAX_MODES});
+        green->multiply(&(es_product){(size_t)channels, es_whole_quads((size_t)side->modes), 1,
+                                      (size_t)rule.count, .a = values[0], .a_row = ES_MAX_NODES,
+                                      .b = by_node, .b_row = ES_MAX_MODES, .c = moments[0],
+                                      .c_row = ES_MAX_MODES});
         for (int c = 0; c < channels; c++) {
             for (int l = 0; l < side->modes; l++) {
                 function->modes[c * side->modes + l] = (2 * l + 1) * moments[c][l];
@@ -118,7 +125,8 @@ static size_t place_modes(es_space *space) {
         const es_side *side = &space->sides[function->side];
         es_counts counts = es_counts_of(es_medium_of(space, side));
         function->modes = space->modes ? space->modes + total : NULL;
-        total += (size_t)(side->modes * (es_is_flux(function) ? counts.components : counts.value_channels));
+        total += (size_t)(side->modes *
+                          (es_is_flux(function) ? counts.components : counts.value_channels));
     }
     return total;
 }
@@ -137,10 +145,12 @@ es_status es_space_expand(es_space *space, double tolerance, es_run *run) {
         return ES_NO_MEMORY;
     }
     place_modes(space);
-#pragma omp parallel for schedule(dynamic, 64) num_threads(space->side_count > 256 ? run->threads : 1)
+#pragma omp parallel for schedule(dynamic, 64)                                                     \
+    num_threads(space->side_count > 256 ? run->threads : 1)
     for (size_t i = 0; i < space->side_count; i++) {
         const es_side *side = &space->sides[i];
-        es_side_expand(space->setting->green, es_medium_of(space, side), side, space->functions + side->first);
+        es_side_expand(space->setting->green, es_medium_of(space, side), side,
+                       space->functions + side->first);
     }
     return ES_OK;
 }

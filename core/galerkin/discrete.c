@@ -7,10 +7,11 @@
 /* A small body stays in one leaf, where it hides its inside from the rest. */
 enum { MOST_DENSE = 600, WHOLE_BODY_UNKNOWNS = 220 };
 
-es_status es_discrete_create(const es_setting *setting, const es_cutting *layout, double tolerance, es_run *run,
-                             es_discrete **discrete) {
+es_status es_discrete_create(const es_setting *setting, const es_cutting *layout, double tolerance,
+                             es_run *run, es_discrete **discrete) {
     es_discrete *made = es_alloc_zero(1, sizeof *made);
-    es_status status = made ? es_paneling_init(&made->paneling, setting, layout, run) : ES_NO_MEMORY;
+    es_status status =
+        made ? es_paneling_init(&made->paneling, setting, layout, run) : ES_NO_MEMORY;
     if (status == ES_OK) {
         status = es_space_init(&made->space, setting, &made->paneling);
     }
@@ -18,7 +19,8 @@ es_status es_discrete_create(const es_setting *setting, const es_cutting *layout
         es_method method = setting->model->solver.method;
         made->setting = setting;
         made->tolerance = tolerance;
-        made->is_dense = method == ES_METHOD_AUTO ? made->space.unknown_count <= MOST_DENSE : method == ES_DENSE;
+        made->is_dense =
+            method == ES_METHOD_AUTO ? made->space.unknown_count <= MOST_DENSE : method == ES_DENSE;
         made->bytes = made->space.bytes;
     } else {
         es_discrete_destroy(made);
@@ -51,7 +53,9 @@ static es_box box_of(const es_setting *setting, const es_panel *panel) {
     if (setting->conditions[panel->edge].kind == ES_PLATE_END) {
         const es_model *model = setting->model;
         box.high.y = es_graph_scale(&setting->graph, (double[2]){0, model->layers[1].top}).y;
-        box.low.y = es_graph_scale(&setting->graph, (double[2]){0, model->layers[model->layer_count - 1].top}).y;
+        box.low.y = es_graph_scale(&setting->graph,
+                                   (double[2]){0, model->layers[model->layer_count - 1].top})
+                        .y;
     }
     return box;
 }
@@ -107,7 +111,9 @@ static bool draw_chart(const es_space *space, chart *made) {
             made->groups[known] = side->region;
             next += known == next;
         }
-        made->sites[i] = (es_site){{longest->whole.center.x, longest->whole.center.y}, {box.low.x, box.low.y}, {box.high.x, box.high.y}};
+        made->sites[i] = (es_site){{longest->whole.center.x, longest->whole.center.y},
+                                   {box.low.x, box.low.y},
+                                   {box.high.x, box.high.y}};
     }
     free(boxes);
     if (has_room) {
@@ -122,16 +128,26 @@ static void free_chart(chart *made) {
     free(made->groups);
 }
 
-static es_nested_matrix matrix_of(const es_discrete *discrete, const chart *drawn, const es_galerkin *entries) {
+static es_nested_matrix matrix_of(const es_discrete *discrete, const chart *drawn,
+                                  const es_galerkin *entries) {
     const es_scene *scene = &discrete->setting->scene;
-    return (es_nested_matrix){discrete->space.unknown_count, scene->region_count, drawn->sites, drawn->first_group,
-                              drawn->groups, discrete->space.is_symmetric, scene->kernels->instruction_set,
-                              discrete->is_dense ? 0 : discrete->tolerance, entries, es_galerkin_fill,
-                              es_galerkin_count_proxies, es_galerkin_sample};
+    return (es_nested_matrix){discrete->space.unknown_count,
+                              scene->region_count,
+                              drawn->sites,
+                              drawn->first_group,
+                              drawn->groups,
+                              discrete->space.is_symmetric,
+                              scene->kernels->instruction_set,
+                              discrete->is_dense ? 0 : discrete->tolerance,
+                              entries,
+                              es_galerkin_fill,
+                              es_galerkin_count_proxies,
+                              es_galerkin_sample};
 }
 
 static size_t coupling_rows(const es_discrete *discrete) {
-    return discrete->setting->apertures.count ? discrete->space.count : discrete->space.unknown_count;
+    return discrete->setting->apertures.count ? discrete->space.count
+                                              : discrete->space.unknown_count;
 }
 
 static es_status couple_knowns(es_discrete *discrete, const es_nested_matrix *matrix, es_run *run) {
@@ -151,7 +167,8 @@ static es_status couple_knowns(es_discrete *discrete, const es_nested_matrix *ma
         }
 #pragma omp parallel num_threads(run->threads)
 #pragma omp single
-        es_nested_fill(matrix, &work, (es_list){rows, indices}, (es_list){knowns, indices + space->unknown_count}, discrete->coupling);
+        es_nested_fill(matrix, &work, (es_list){rows, indices},
+                       (es_list){knowns, indices + space->unknown_count}, discrete->coupling);
     } else {
         es_run_fail(run, ES_NO_MEMORY);
     }
@@ -199,23 +216,28 @@ es_status es_discrete_forecast(const es_discrete *discrete, int threads, es_esti
     free_chart(&drawn);
     double modes = 0;
     for (size_t i = 0; i < space->side_count; i++) {
-        modes += (double)space->sides[i].count * 4 * es_modes_needed(space->sides[i].panel, discrete->tolerance / 10);
+        modes += (double)space->sides[i].count * 4 *
+                 es_modes_needed(space->sides[i].panel, discrete->tolerance / 10);
     }
-    double coupled = (double)coupling_rows(discrete) * (double)(space->count - space->unknown_count);
+    double coupled =
+        (double)coupling_rows(discrete) * (double)(space->count - space->unknown_count);
     double own = (double)space->bytes + 8 * modes + 16 * coupled;
     double digits = -log10(discrete->tolerance);
     /* Measured, on one core: for each entry, and for each side's singular integrals. */
-    double entry_seconds = 2e-8 * (1 + digits / 3) * (1 + 12 * (double)space->side_count / ((double)space->unknown_count + 1));
+    double entry_seconds =
+        2e-8 * (1 + digits / 3) *
+        (1 + 12 * (double)space->side_count / ((double)space->unknown_count + 1));
     estimate->dofs = space->unknown_count;
     estimate->factor_bytes = (size_t)es_lesser(own + cost.bytes, 0x1p62);
     estimate->peak_bytes = (size_t)es_lesser(own + cost.peak_bytes, 0x1p62);
-    estimate->factor_seconds = entry_seconds * (cost.entries + coupled) + cost.operations / 2.5e10 + 4e-5 * digits * (double)space->side_count;
+    estimate->factor_seconds = entry_seconds * (cost.entries + coupled) + cost.operations / 2.5e10 +
+                               4e-5 * digits * (double)space->side_count;
     estimate->wave_seconds = 1e-9 * cost.bytes + 1e-5 * (double)space->side_count;
     return status;
 }
 
-es_status es_discrete_solve(const es_discrete *discrete, const es_excitation *waves, es_run *run, es_view solutions,
-                            es_view signals) {
+es_status es_discrete_solve(const es_discrete *discrete, const es_excitation *waves, es_run *run,
+                            es_view solutions, es_view signals) {
     const es_space *space = &discrete->space;
     es_scratch *scratches = es_scratch_create(run->threads);
     if (!scratches) {
@@ -226,7 +248,8 @@ es_status es_discrete_solve(const es_discrete *discrete, const es_excitation *wa
     es_clear(solutions);
 #pragma omp parallel for schedule(dynamic, 4) num_threads(solutions.columns > 4 ? run->threads : 1)
     for (size_t w = 0; w < solutions.columns; w++) {
-        if (es_run_advance(run, 0) && !es_add_loads(discrete, &waves[w], es_scratch_mine(scratches), es_columns(solutions, w, 1))) {
+        if (es_run_advance(run, 0) && !es_add_loads(discrete, &waves[w], es_scratch_mine(scratches),
+                                                    es_columns(solutions, w, 1))) {
             es_run_fail(run, ES_NO_MEMORY);
         }
         es_copy(es_columns(es_rows(knowns, 0, signals.rows), w, 1), es_columns(signals, w, 1));
@@ -234,7 +257,8 @@ es_status es_discrete_solve(const es_discrete *discrete, const es_excitation *wa
     }
     es_scratch_destroy(scratches, run->threads);
     if (knowns.rows) {
-        es_multiply(run, -1, ES_PLAIN, es_rows(discrete->coupling, 0, unknowns.rows), knowns, 1, unknowns);
+        es_multiply(run, -1, ES_PLAIN, es_rows(discrete->coupling, 0, unknowns.rows), knowns, 1,
+                    unknowns);
     }
     return unknowns.rows ? es_nested_solve(&discrete->nested, run, unknowns) : es_run_status(run);
 }

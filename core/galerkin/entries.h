@@ -16,11 +16,12 @@ static inline double es_quadrature_decay(double tolerance) {
     return -log(es_greater(tolerance / 10, 1e-15));
 }
 
-/* The callbacks of an es_nested_matrix, whose `user` is an es_galerkin. Rows and columns may be known
- * functions too. */
-bool es_galerkin_fill(const void *user, es_scratch *scratch, es_list rows, es_list columns, es_view out);
+/* The callbacks of an es_nested_matrix, whose `user` is an es_galerkin. Rows and columns may be
+ * known functions too. */
+bool es_galerkin_fill(const void *user, es_scratch *scratch, es_list rows, es_list columns,
+                      es_view out);
 size_t es_galerkin_count_proxies(const void *user, const es_enclosure *frame, int32_t region);
-bool es_galerkin_sample(const void *user, es_scratch *scratch, const es_enclosure *frame, int32_t region, es_list list,
-                        bool as_rows, es_view out);
+bool es_galerkin_sample(const void *user, es_scratch *scratch, const es_enclosure *frame,
+                        int32_t region, es_list list, bool as_rows, es_view out);
 
 #endif

@@ -46,10 +46,10 @@ void es_integrate_from_point(es_integrator *work, es_vec point, const es_side *s
 /* A stretch is integrated by a single Gauss rule from this many of its half-lengths away. */
 #define ES_LEAST_CLEARANCE 0.4
 
-/* The points of that rule for a gap beyond the stretch's circle; it may pass ES_MAX_NODES. On a whole
- * side, only as many of its modes count as there are points. */
-int es_nodes_needed(const es_integrator *work, const es_side *side, const es_stretch_bounds *stretch,
-                    double gap);
+/* The points of that rule for a gap beyond the stretch's circle; it may pass ES_MAX_NODES. On a
+ * whole side, only as many of its modes count as there are points. */
+int es_nodes_needed(const es_integrator *work, const es_side *side,
+                    const es_stretch_bounds *stretch, double gap);
 
 static inline double es_largest_wavenumber(const es_medium *medium) {
     return sqrt(es_greater(medium->s.norm, medium->p.norm));

@@ -3,8 +3,8 @@
  * symmetric by adding what is zero for the exact field:
  *
  *     springs        -<q, jump in u> - <q, compliance t>       a crack's:  <v, stiffness u>
- *     a dashpot s    <v, s> - <q, s> / impedance               its dual d: -<q, d> + impedance <v, d>
- *     a plate's end  <v, t> + v S u
+ *     a dashpot s    <v, s> - <q, s> / impedance               its dual d: -<q, d> + impedance <v,
+ * d> a plate's end  <v, t> + v S u
  *
  * Everything that absorbs energy has a negative imaginary part, as radiation has. */
 #include "galerkin/local_terms.h"
@@ -22,7 +22,8 @@ typedef struct {
     es_status status;
 } collector;
 
-static void add(collector *work, const es_function *test, const es_function *trial, es_complex value, bool is_tail) {
+static void add(collector *work, const es_function *test, const es_function *trial,
+                es_complex value, bool is_tail) {
     es_local_terms *local = work->local;
     if (value == 0 || test->test == 0 || !trial->is_trial) {
         return;
@@ -43,14 +44,18 @@ static double work_of(const es_side *side, const es_function *value, const es_fu
     for (int i = 0; i < 2; i++) {
         sum += terms.sizes[i] * modes[terms.degrees[i]] / (2 * terms.degrees[i] + 1);
     }
-    return fabs(sum) > 1e-15 * fabs(value->weight * flux->weight) * es_lesser(side->panel->length, 1) ? sum : 0;
+    return fabs(sum) >
+                   1e-15 * fabs(value->weight * flux->weight) * es_lesser(side->panel->length, 1)
+               ? sum
+               : 0;
 }
 
 static bool is_field(const es_function *function) {
     return function->role == ES_ROLE_PLAIN || function->role == ES_ROLE_LIFT;
 }
 
-static double jump_share(const es_space *space, es_condition_kind kind, const es_function *test, const es_function *trial) {
+static double jump_share(const es_space *space, es_condition_kind kind, const es_function *test,
+                         const es_function *trial) {
     double share = es_is_flux(test) ? 0.5 : -0.5;
     if (!space->is_symmetric) {
         return share;
@@ -68,10 +73,32 @@ static void add_jumps(collector *work, const es_side *side, es_condition_kind ki
     const es_function *functions = work->space->functions + side->first;
     for (const es_function *test = functions; test < functions + side->count; test++) {
         for (const es_function *trial = functions; trial < functions + side->count; trial++) {
-            double share = es_is_flux(test) == es_is_flux(trial) ? 0 : jump_share(work->space, kind, test, trial);
+            double share = es_is_flux(test) == es_is_flux(trial)
+                               ? 0
+                               : jump_share(work->space, kind, test, trial);
             if (share != 0) {
-                add(work, test, trial, share * (es_is_flux(test) ? work_of(side, trial, test) : work_of(side, test, trial)), false);
+                add(work, test, trial,
+                    share * (es_is_flux(test) ? work_of(side, trial, test)
+                                              : work_of(side, test, trial)),
+                    false);
             }
+        }
+    }
+}
+
+/* The kernels' principal values leave out mu (v.Ju)', which adds up to nothing round a region
+ * unless two faces coincide. A crack's ends keep mu (v_left.J u_right - v_right.J u_left). */
+static void add_crack_ends(collector *work, const es_side *side) {
+    const es_medium *medium = es_medium_of(work->space, side);
+    const es_function *functions = work->space->functions + side->first;
+    for (size_t i = 0; i < side->count * side->count && !medium->is_scalar; i++) {
+        const es_function *test = &functions[i / side->count];
+        const es_function *trial = &functions[i % side->count];
+        if (test->shape < 2 && test->shape == trial->shape && test->is_behind != trial->is_behind &&
+            test->component != trial->component) {
+            double sign = side->orientation * (test->shape ? 1 : -1) * (test->is_behind ? 1 : -1) *
+                          (test->component ? 1 : -1);
+            add(work, test, trial, sign * medium->mu * test->weight * trial->weight, false);
         }
     }
 }
@@ -81,12 +108,14 @@ static void add_jumps(collector *work, const es_side *side, es_condition_kind ki
 static void add_dashpots(collector *work, const es_side *side, double perimeter) {
     const es_medium *medium = es_medium_of(work->space, side);
     double spacing = es_lesser(perimeter / 4, 4 / es_mesh_wavenumber(work->space->setting, medium));
-    es_complex impedance = medium->mu * (ES_PI / perimeter - I * medium->k_s) * es_greater(spacing, side->panel->length);
+    es_complex impedance = medium->mu * (ES_PI / perimeter - I * medium->k_s) *
+                           es_greater(spacing, side->panel->length);
     const es_function *functions = work->space->functions + side->first;
     for (const es_function *own = functions; own < functions + side->count; own++) {
         if (own->role == ES_ROLE_DASHPOT) {
             double square = own->weight * own->weight / (2 * own->shape + 1);
-            add(work, own, own, es_is_flux(own) ? -square / impedance : square * impedance / own->shape, false);
+            add(work, own, own,
+                es_is_flux(own) ? -square / impedance : square * impedance / own->shape, false);
         }
     }
 }
@@ -97,8 +126,8 @@ typedef struct {
 } mass;
 
 /* A value, or a flux for each unit of length, along the normal and the tangent. */
-static void sample(const es_side *side, const es_function *function, int components, const double *legendre, es_vec normal,
-                   double speed, double out[2]) {
+static void sample(const es_side *side, const es_function *function, int components,
+                   const double *legendre, es_vec normal, double speed, double out[2]) {
     double parts[2] = {0, 0};
     es_terms terms = es_function_terms(function);
     if (es_is_flux(function)) {
@@ -106,7 +135,8 @@ static void sample(const es_side *side, const es_function *function, int compone
             parts[i / side->modes] += function->modes[i] * legendre[i % side->modes] / speed;
         }
     } else {
-        parts[function->component] = terms.sizes[0] * legendre[terms.degrees[0]] + terms.sizes[1] * legendre[terms.degrees[1]];
+        parts[function->component] = terms.sizes[0] * legendre[terms.degrees[0]] +
+                                     terms.sizes[1] * legendre[terms.degrees[1]];
     }
     out[0] = components == 1 ? parts[0] : normal.x * parts[0] + normal.y * parts[1];
     out[1] = components == 1 ? 0 : normal.x * parts[1] - normal.y * parts[0];
@@ -130,7 +160,8 @@ static void add_mass(collector *work, const es_side *side, const mass *kind) {
         double s = es_tail_share(work->space->setting, es_panel_point(panel, rule.x[j]).x);
         double root = sqrt(rule.w[j] * speed) * (kind->is_tail ? M_SQRT2 * s * s / (1 - s) : 1);
         for (size_t f = 0; f < side->count; f++) {
-            sample(side, &functions[f], components, legendre, es_vec_normal(velocity), speed, samples[f][j]);
+            sample(side, &functions[f], components, legendre, es_vec_normal(velocity), speed,
+                   samples[f][j]);
             samples[f][j][0] *= root;
             samples[f][j][1] *= root;
         }
@@ -138,8 +169,9 @@ static void add_mass(collector *work, const es_side *side, const mass *kind) {
     for (size_t i = 0; i < side->count * side->count; i++) {
         size_t f = i / side->count;
         size_t g = i % side->count;
-        if (es_is_flux(&functions[f]) != kind->on_flux || es_is_flux(&functions[g]) != kind->on_flux ||
-            !is_field(&functions[f]) || !is_field(&functions[g])) {
+        if (es_is_flux(&functions[f]) != kind->on_flux ||
+            es_is_flux(&functions[g]) != kind->on_flux || !is_field(&functions[f]) ||
+            !is_field(&functions[g])) {
             continue;
         }
         double sums[2] = {0, 0};
@@ -147,7 +179,8 @@ static void add_mass(collector *work, const es_side *side, const mass *kind) {
             sums[0] += samples[f][j][0] * samples[g][j][0];
             sums[1] += samples[f][j][1] * samples[g][j][1];
         }
-        add(work, &functions[f], &functions[g], kind->sizes[0] * sums[0] + kind->sizes[1] * sums[1], kind->is_tail);
+        add(work, &functions[f], &functions[g], kind->sizes[0] * sums[0] + kind->sizes[1] * sums[1],
+            kind->is_tail);
     }
     free(samples);
 }
@@ -157,7 +190,8 @@ static void add_springs(collector *work, const es_side *side, const es_condition
     for (int c = 0; c < work->space->setting->components; c++) {
         if (!condition->is_slack[c]) {
             /* A bond's flux is met on both of its sides. */
-            springs.sizes[c] = springs.on_flux ? -condition->compliance[c] / 2 : 1 / condition->compliance[c];
+            springs.sizes[c] =
+                springs.on_flux ? -condition->compliance[c] / 2 : 1 / condition->compliance[c];
         }
     }
     if (springs.sizes[0] != 0 || springs.sizes[1] != 0) {
@@ -182,8 +216,8 @@ static int by_height(const void *a, const void *b) {
 }
 
 /* `owners` gets the function of each of the section's unknowns. */
-static es_status add_section(collector *work, const es_side **sides, size_t count, int direction, double *breaks, int *degrees,
-                             const es_function **owners) {
+static es_status add_section(collector *work, const es_side **sides, size_t count, int direction,
+                             double *breaks, int *degrees, const es_function **owners) {
     const es_setting *setting = work->space->setting;
     size_t components = (size_t)setting->components;
     size_t next = count + 1;
@@ -194,18 +228,23 @@ static es_status add_section(collector *work, const es_side **sides, size_t coun
         degrees[i] = sides[i]->panel->order;
         for (const es_function *own = functions; own < functions + sides[i]->count; own++) {
             if (!es_is_flux(own)) {
-                owners[(own->shape < 2 ? i + own->shape : next + own->shape - 2) * components + own->component] = own;
+                owners[(own->shape < 2 ? i + own->shape : next + own->shape - 2) * components +
+                       own->component] = own;
             }
         }
         next += (size_t)degrees[i] - 1;
     }
     size_t size = next * components;
     es_complex *stiffness = es_alloc(size * size, sizeof *stiffness);
-    es_status status = stiffness ? es_flat_end_stiffness(setting->model, &(es_section){count, breaks, degrees}, direction, stiffness) : ES_NO_MEMORY;
+    es_status status =
+        stiffness ? es_flat_end_stiffness(setting->model, &(es_section){count, breaks, degrees},
+                                          direction, stiffness)
+                  : ES_NO_MEMORY;
     for (size_t i = 0; status == ES_OK && i < size * size; i++) {
         const es_function *test = owners[i / size];
         const es_function *trial = owners[i % size];
-        add(work, test, trial, stiffness[i] * test->weight * trial->weight / setting->scene.modulus, false);
+        add(work, test, trial, stiffness[i] * test->weight * trial->weight / setting->scene.modulus,
+            false);
     }
     free(stiffness);
     return status;
@@ -261,7 +300,8 @@ es_status es_local_terms_init(es_local_terms *local, const es_space *space) {
     const es_setting *setting = space->setting;
     *local = (es_local_terms){0};
     collector work = {space, local, .status = ES_OK};
-    for (const es_side *side = space->sides; side < space->sides + space->side_count && work.status == ES_OK; side++) {
+    for (const es_side *side = space->sides;
+         side < space->sides + space->side_count && work.status == ES_OK; side++) {
         const es_panel *panel = side->panel;
         if (panel->edge < 0) {
             continue;
@@ -269,6 +309,9 @@ es_status es_local_terms_init(es_local_terms *local, const es_space *space) {
         const es_condition *condition = &setting->conditions[panel->edge];
         int32_t hole = condition->holes[(side->orientation > 0) == panel->is_reversed];
         add_jumps(&work, side, condition->kind);
+        if (condition->kind == ES_CRACKED) {
+            add_crack_ends(&work, side);
+        }
         if (hole >= 0) {
             add_dashpots(&work, side, setting->hole_perimeters[hole]);
         }

@@ -39,17 +39,20 @@ static void contract(const pair *at, const grid *nodes, bool adds, double *out) 
         work->dx[i] = work->dx[count - 1];
         work->dy[i] = work->dy[count - 1];
     }
-    work->green->evaluate(work->medium, (int)at->kernel_rows / 2, padded, work->dx, work->dy, work->values);
+    work->green->evaluate(work->medium, (int)at->kernel_rows / 2, padded, work->dx, work->dy,
+                          work->values);
     for (size_t i = 0; i < nodes->outer_count; i++) {
-        const double *inner = nodes->inner + (nodes->is_shared ? 0 : i * nodes->inner_count * nodes->inner_row);
+        const double *inner =
+            nodes->inner + (nodes->is_shared ? 0 : i * nodes->inner_count * nodes->inner_row);
         work->green->multiply(&(es_product){at->kernel_rows, nodes->stride, 1, nodes->inner_count,
-                                            .a = work->values + i * nodes->inner_count, .a_row = padded,
-                                            .b = inner, .b_row = nodes->inner_row,
+                                            .a = work->values + i * nodes->inner_count,
+                                            .a_row = padded, .b = inner, .b_row = nodes->inner_row,
                                             .c = work->partial + i * row, .c_row = nodes->stride});
     }
-    work->green->multiply(&(es_product){nodes->outer_modes, row, 1, nodes->outer_count, .a = nodes->outer,
-                                        .a_row = nodes->outer_count, .b = work->partial, .b_row = row,
-                                        .c = out, .c_row = row, .adds = adds});
+    work->green->multiply(&(es_product){nodes->outer_modes, row, 1, nodes->outer_count,
+                                        .a = nodes->outer, .a_row = nodes->outer_count,
+                                        .b = work->partial, .b_row = row, .c = out, .c_row = row,
+                                        .adds = adds});
 }
 
 /* A polynomial of a side's degree acts like one of lower degree on a short stretch. The modes that
@@ -64,16 +67,18 @@ static double phase_on(const es_integrator *work, const es_stretch_bounds *stret
     return es_largest_wavenumber(work->medium) * stretch->reach;
 }
 
-int es_nodes_needed(const es_integrator *work, const es_side *side, const es_stretch_bounds *stretch,
-                    double gap) {
+int es_nodes_needed(const es_integrator *work, const es_side *side,
+                    const es_stretch_bounds *stretch, double gap) {
     double width = stretch->to - stretch->from;
-    double kernel = es_degree_needed(phase_on(work, stretch), es_clearance(stretch, gap), work->decay - 1);
+    double kernel =
+        es_degree_needed(phase_on(work, stretch), es_clearance(stretch, gap), work->decay - 1);
     double own = degree_on(work, side, width);
     double count = width == 1 && kernel < own ? kernel : (kernel + own) / 2;
     return count < 1000 ? (int)count + 1 : 1000;
 }
 
-static void set_outer(es_integrator *work, int count, const double *t, const double *weights, int modes) {
+static void set_outer(es_integrator *work, int count, const double *t, const double *weights,
+                      int modes) {
     double values[ES_MAX_NODES * ES_MAX_MODES];
     es_legendre_rows(count, t, weights, modes, ES_MAX_MODES, values);
     for (int l = 0; l < modes; l++) {
@@ -93,7 +98,8 @@ static void set_product_offsets(const pair *at, int nx, const es_vec *x, int ny,
     }
 }
 
-static void integrate_apart(const pair *at, const es_stretch_bounds stretches[2], const int counts[2]) {
+static void integrate_apart(const pair *at, const es_stretch_bounds stretches[2],
+                            const int counts[2]) {
     double t[2][ES_MAX_NODES];
     double weights[2][ES_MAX_NODES];
     es_vec points[2][ES_MAX_NODES];
@@ -110,7 +116,9 @@ static void integrate_apart(const pair *at, const es_stretch_bounds stretches[2]
     set_product_offsets(at, counts[0], points[0], counts[1], points[1]);
     set_outer(at->work, counts[0], t[0], weights[0], at->sides[0]->modes);
     es_legendre_rows(counts[1], t[1], weights[1], (int)stride, stride, at->work->inner);
-    contract(at, &(grid){(size_t)counts[0], (size_t)counts[1], at->moments->rows, stride, at->work->outer, at->work->inner, stride, true},
+    contract(at,
+             &(grid){(size_t)counts[0], (size_t)counts[1], at->moments->rows, stride,
+                     at->work->outer, at->work->inner, stride, true},
              true, at->moments->data);
 }
 
@@ -134,26 +142,32 @@ static void integrate_triangle(const pair *at, const triangle *shape, bool adds,
     for (int i = 0; i < shape->rho.count; i++) {
         double rho = shape->rho.x[i];
         s[i] = shape->apex[a] + shape->width[a] * rho;
-        outer_weights[i] = fabs(shape->width[0] * shape->width[1] * shape->eta_width) * rho * shape->rho.w[i];
+        outer_weights[i] =
+            fabs(shape->width[0] * shape->width[1] * shape->eta_width) * rho * shape->rho.w[i];
         es_vec from = es_vec_add(shift, es_panel_offset(outer, s[i]));
         size_t first = (size_t)i * (size_t)shape->eta.count;
         double t[ES_MAX_NODES];
         for (int j = 0; j < shape->eta.count; j++) {
-            t[j] = shape->apex[!a] + shape->width[!a] * rho * (shape->eta_from + shape->eta_width * shape->eta.x[j]);
+            t[j] = shape->apex[!a] +
+                   shape->width[!a] * rho * (shape->eta_from + shape->eta_width * shape->eta.x[j]);
             es_vec offset = es_vec_sub(from, es_panel_offset(inner, t[j]));
             /* Rounding may merge two nodes whose weight is nothing. */
             offset.x = offset.x == 0 && offset.y == 0 ? 1e-17 * outer->length : offset.x;
             work->dx[first + j] = a ? -offset.x : offset.x;
             work->dy[first + j] = a ? -offset.y : offset.y;
         }
-        es_legendre_rows(shape->eta.count, t, shape->eta.w, (int)stride, stride, work->inner + first * stride);
+        es_legendre_rows(shape->eta.count, t, shape->eta.w, (int)stride, stride,
+                         work->inner + first * stride);
     }
     set_outer(work, shape->rho.count, s, outer_weights, at->sides[a]->modes);
-    contract(at, &(grid){(size_t)shape->rho.count, (size_t)shape->eta.count, (size_t)at->sides[a]->modes, stride, work->outer, work->inner, stride, false},
+    contract(at,
+             &(grid){(size_t)shape->rho.count, (size_t)shape->eta.count,
+                     (size_t)at->sides[a]->modes, stride, work->outer, work->inner, stride, false},
              adds, out);
 }
 
-/* Adds moments whose rows are y's modes. Mirrored, x and y change places, and gradients their sign. */
+/* Adds moments whose rows are y's modes. Mirrored, x and y change places, and gradients their sign.
+ */
 static void add_turned(const pair *at, bool is_mirrored) {
     es_pair_moments *moments = at->moments;
     size_t stride = es_whole_quads(moments->rows);
@@ -165,7 +179,8 @@ static void add_turned(const pair *at, bool is_mirrored) {
             double *to = moments->data + (a * at->kernel_rows + k) * moments->stride;
             const double *own = at->work->turned + (a * at->kernel_rows + k) * stride;
             for (size_t b = 0; b < moments->columns; b++) {
-                to[b] += sign * at->work->turned[(b * at->kernel_rows + k) * stride + a] + (is_mirrored ? own[b] : 0);
+                to[b] += sign * at->work->turned[(b * at->kernel_rows + k) * stride + a] +
+                         (is_mirrored ? own[b] : 0);
             }
         }
     }
@@ -187,7 +202,14 @@ static bool integrate_self(const pair *at, const es_stretch_bounds *stretch, boo
     if (!must && (outer > ES_MAX_NODES || stretch->bend > MOST_BEND + 0.5 * (panel->power - 1))) {
         return false;
     }
-    integrate_triangle(at, &(triangle){0, {stretch->from, stretch->from}, {width, width}, es_log_rule(outer), es_log_rule(inner), 1, -1},
+    integrate_triangle(at,
+                       &(triangle){0,
+                                   {stretch->from, stretch->from},
+                                   {width, width},
+                                   es_log_rule(outer),
+                                   es_log_rule(inner),
+                                   1,
+                                   -1},
                        false, at->work->turned);
     add_turned(at, true);
     return true;
@@ -199,11 +221,17 @@ static double clearance_of(es_complex place, double from, double to) {
 }
 
 /* The inner rule must keep clear of the complex eta at which the two nodes meet. */
-static void integrate_fan(const pair *at, triangle *shape, const es_complex meets[2], double phase, double from,
-                          double to, int depth) {
-    double clearance = es_lesser(clearance_of(meets[0], from, to), clearance_of(meets[1], from, to));
-    double degree = degree_on(at->work, at->sides[!shape->outer], fabs(shape->width[!shape->outer]));
-    double count = (es_degree_needed(phase * (to - from), es_greater(0.8 * clearance, 1e-3), at->work->decay) + degree) / 2 + 1;
+static void integrate_fan(const pair *at, triangle *shape, const es_complex meets[2], double phase,
+                          double from, double to, int depth) {
+    double clearance =
+        es_lesser(clearance_of(meets[0], from, to), clearance_of(meets[1], from, to));
+    double degree =
+        degree_on(at->work, at->sides[!shape->outer], fabs(shape->width[!shape->outer]));
+    double count =
+        (es_degree_needed(phase * (to - from), es_greater(0.8 * clearance, 1e-3), at->work->decay) +
+         degree) /
+            2 +
+        1;
     if ((clearance < 0.25 || count > ES_MAX_NODES) && depth < DEEPEST / 2) {
         integrate_fan(at, shape, meets, phase, from, (from + to) / 2, depth + 1);
         integrate_fan(at, shape, meets, phase, (from + to) / 2, to, depth + 1);
@@ -212,7 +240,8 @@ static void integrate_fan(const pair *at, triangle *shape, const es_complex meet
     shape->eta = es_gauss((int)es_lesser(count, ES_MAX_NODES));
     shape->eta_from = from;
     shape->eta_width = to - from;
-    integrate_triangle(at, shape, shape->outer == 0, shape->outer ? at->work->turned : at->moments->data);
+    integrate_triangle(at, shape, shape->outer == 0,
+                       shape->outer ? at->work->turned : at->moments->data);
     if (shape->outer) {
         add_turned(at, false);
     }
@@ -224,7 +253,8 @@ static es_complex chord_of(const es_panel *panel, double apex, double width) {
 }
 
 /* Returns -1, or which stretch must first be halved. */
-static int integrate_touching(const pair *at, const es_stretch_bounds stretches[2], const double apex[2], bool must) {
+static int integrate_touching(const pair *at, const es_stretch_bounds stretches[2],
+                              const double apex[2], bool must) {
     triangle shape = {.apex = {apex[0], apex[1]}};
     double degree = 1;
     es_complex chords[2][2];
@@ -277,7 +307,8 @@ static int find_contacts(const pair *at, const es_stretch_bounds stretches[2], d
     }
     int count = 0;
     for (int i = 0; i < at->contact_count; i++) {
-        if (is_end(&stretches[0], at->contacts[i][0]) && is_end(&stretches[1], at->contacts[i][1])) {
+        if (is_end(&stretches[0], at->contacts[i][0]) &&
+            is_end(&stretches[1], at->contacts[i][1])) {
             memcpy(apex, at->contacts[i], sizeof at->contacts[i]);
             count++;
         }
@@ -294,7 +325,10 @@ static void integrate(const pair *at, const es_stretch_bounds stretches[2], int 
     bool must = depth >= DEEPEST;
     if (at->sides[0]->panel == at->sides[1]->panel && stretches[0].from == stretches[1].from) {
         for (int i = integrate_self(at, stretches, must) ? 4 : 0; i < 4; i++) {
-            integrate(at, (es_stretch_bounds[]){half_of(at->sides[0], stretches, i / 2), half_of(at->sides[0], stretches, i % 2)}, depth + 2);
+            integrate(at,
+                      (es_stretch_bounds[]){half_of(at->sides[0], stretches, i / 2),
+                                            half_of(at->sides[0], stretches, i % 2)},
+                      depth + 2);
         }
         return;
     }
@@ -343,20 +377,27 @@ static void shape_moments(es_pair_moments *moments, int rows, int columns) {
     moments->stride = es_whole_quads(moments->columns);
 }
 
-void es_integrate_pair(es_integrator *work, es_sampled_side *x, es_sampled_side *y, es_pair_moments *moments) {
+void es_integrate_pair(es_integrator *work, es_sampled_side *x, es_sampled_side *y,
+                       es_pair_moments *moments) {
     const es_panel *panels[2] = {x->side->panel, y->side->panel};
-    pair at = {work, {x->side, y->side}, es_vec_sub(panels[0]->piece.start, panels[1]->piece.start),
-               .kernel_rows = 2 * (size_t)es_counts_of(work->medium).kernels, .moments = moments};
+    pair at = {work,
+               {x->side, y->side},
+               es_vec_sub(panels[0]->piece.start, panels[1]->piece.start),
+               .kernel_rows = 2 * (size_t)es_counts_of(work->medium).kernels,
+               .moments = moments};
     double gap = gap_between(&panels[0]->whole, &panels[1]->whole);
     if (gap >= ES_LEAST_CLEARANCE * es_greater(panels[0]->whole.reach, panels[1]->whole.reach)) {
         int nx = es_nodes_needed(work, x->side, &panels[0]->whole, gap);
         int ny = es_nodes_needed(work, y->side, &panels[1]->whole, gap);
         if (nx <= ES_MAX_NODES && ny <= ES_MAX_NODES) {
-            shape_moments(moments, nx < x->side->modes ? nx : x->side->modes, ny < y->side->modes ? ny : y->side->modes);
+            shape_moments(moments, nx < x->side->modes ? nx : x->side->modes,
+                          ny < y->side->modes ? ny : y->side->modes);
             sample(x, nx);
             sample(y, ny);
             set_product_offsets(&at, nx, x->nodes, ny, y->nodes);
-            contract(&at, &(grid){(size_t)nx, (size_t)ny, moments->rows, moments->stride, es_gauss_by_mode(nx), es_gauss_by_node(ny), ES_MAX_MODES, true},
+            contract(&at,
+                     &(grid){(size_t)nx, (size_t)ny, moments->rows, moments->stride,
+                             es_gauss_by_mode(nx), es_gauss_by_node(ny), ES_MAX_MODES, true},
                      false, moments->data);
             return;
         }
@@ -366,7 +407,8 @@ void es_integrate_pair(es_integrator *work, es_sampled_side *x, es_sampled_side 
         if (panels[0]->joints[ends[0]] == panels[1]->joints[ends[1]]) {
             at.contacts[at.contact_count][0] = ends[0];
             at.contacts[at.contact_count++][1] = ends[1];
-            at.shift = es_vec_sub(es_panel_offset(panels[1], ends[1]), es_panel_offset(panels[0], ends[0]));
+            at.shift = es_vec_sub(es_panel_offset(panels[1], ends[1]),
+                                  es_panel_offset(panels[0], ends[0]));
         }
     }
     shape_moments(moments, x->side->modes, y->side->modes);

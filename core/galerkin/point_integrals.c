@@ -24,9 +24,9 @@ static void flush(gathering *at, const double *weighted, size_t row) {
         work->dy[i] = work->dy[at->count - 1];
     }
     work->green->evaluate(work->medium, at->kernels, padded, work->dx, work->dy, work->values);
-    work->green->multiply(&(es_product){2 * (size_t)at->kernels, at->stride, 1, at->count, .a = work->values,
-                                        .a_row = padded, .b = weighted, .b_row = row, .c = at->out,
-                                        .c_row = at->stride, .adds = true});
+    work->green->multiply(&(es_product){
+        2 * (size_t)at->kernels, at->stride, 1, at->count, .a = work->values, .a_row = padded,
+        .b = weighted, .b_row = row, .c = at->out, .c_row = at->stride, .adds = true});
     at->count = 0;
 }
 
@@ -43,7 +43,8 @@ static void gather(gathering *at, double near, double far) {
     const es_panel *panel = at->side->panel;
     double width = fabs(far - near);
     double reach = panel->whole.reach * width;
-    int count = es_nodes_needed(work, at->side, &(es_stretch_bounds){0, 0.999 * width, .reach = reach}, 0.7 * reach);
+    int count = es_nodes_needed(
+        work, at->side, &(es_stretch_bounds){0, 0.999 * width, .reach = reach}, 0.7 * reach);
     if (count > ES_MAX_NODES) {
         gather(at, near, (near + far) / 2);
         gather(at, (near + far) / 2, far);
@@ -63,14 +64,17 @@ static void gather(gathering *at, double near, double far) {
         t[j] = at->foot + step;
         weights[j] = width * rule.w[j];
     }
-    es_legendre_rows(count, t, weights, (int)at->stride, at->stride, work->inner + at->count * at->stride);
+    es_legendre_rows(count, t, weights, (int)at->stride, at->stride,
+                     work->inner + at->count * at->stride);
     at->count += (size_t)count;
 }
 
 static bool integrate_whole(gathering *at, es_vec point) {
     const es_panel *panel = at->side->panel;
     double gap = es_vec_length(es_vec_sub(point, panel->whole.center)) - panel->whole.radius;
-    int count = gap >= ES_LEAST_CLEARANCE * panel->whole.reach ? es_nodes_needed(at->work, at->side, &panel->whole, gap) : INT32_MAX;
+    int count = gap >= ES_LEAST_CLEARANCE * panel->whole.reach
+                    ? es_nodes_needed(at->work, at->side, &panel->whole, gap)
+                    : INT32_MAX;
     if (count > ES_MAX_NODES) {
         return false;
     }
@@ -102,12 +106,15 @@ void es_integrate_from_point(es_integrator *work, es_vec point, const es_side *s
     double low = es_panel_map(panel, from);
     double high = es_panel_map(panel, to);
     es_piece part = es_piece_part(&panel->piece, low, high);
-    at.foot = es_clamp(es_panel_unmap(panel, low + (high - low) * es_piece_nearest(&part, point, INFINITY).t), from, to);
+    at.foot = es_clamp(
+        es_panel_unmap(panel, low + (high - low) * es_piece_nearest(&part, point, INFINITY).t),
+        from, to);
     double share = es_panel_map(panel, at.foot);
     at.local = es_piece_part(&panel->piece, share, share + 1);
     /* From the nearer end, so that two panels agree on where they meet. */
     int end = share > 0.5;
-    at.offset = es_vec_add(es_vec_sub(point, panel->ends[end]), es_piece_offset(&at.local, end - share));
+    at.offset =
+        es_vec_add(es_vec_sub(point, panel->ends[end]), es_piece_offset(&at.local, end - share));
     double speed = es_vec_length(es_piece_velocity(&at.local, 0));
     double distance = es_greater(es_vec_length(at.offset) / speed, 1e-18);
     distance = panel->turning > 0 ? log1p(distance * panel->turning) / panel->turning : distance;

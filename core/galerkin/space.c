@@ -24,11 +24,13 @@ typedef struct {
     double value_moduli[2], flux_modulus;
 } numbering;
 
-static int32_t new_unknowns(numbering *work, int32_t panel, int first_mode, int modes, int components) {
+static int32_t new_unknowns(numbering *work, int32_t panel, int first_mode, int modes,
+                            int components) {
     es_space *space = work->space;
     int32_t first = (int32_t)space->unknown_count;
     for (int i = 0; i < modes * components; i++) {
-        es_unknown *grown = es_grow(space->unknowns, &work->unknown_room, space->unknown_count, sizeof *grown);
+        es_unknown *grown =
+            es_grow(space->unknowns, &work->unknown_room, space->unknown_count, sizeof *grown);
         work->failed |= !grown || space->unknown_count > INT32_MAX / 2;
         if (grown) {
             space->unknowns = grown;
@@ -49,7 +51,8 @@ static int32_t index_after(int32_t first, int offset) {
 
 static void append(numbering *work, es_function function) {
     es_space *space = work->space;
-    es_function *grown = es_grow(space->functions, &work->function_room, space->function_count, sizeof *grown);
+    es_function *grown =
+        es_grow(space->functions, &work->function_room, space->function_count, sizeof *grown);
     work->failed |= !grown;
     if (grown) {
         function.side = (int32_t)space->side_count - 1;
@@ -88,7 +91,8 @@ static int components_of(const es_medium *medium) {
 }
 
 /* Puts a value of one side of the edge on the side in hand, as `model` says. */
-static void add_components(numbering *work, int side, int components, int32_t first, es_function model) {
+static void add_components(numbering *work, int side, int components, int32_t first,
+                           es_function model) {
     for (int c = 0; c < components; c++) {
         model.index = index_after(first, c);
         model.component = (uint8_t)c;
@@ -118,11 +122,14 @@ static void add_values(numbering *work, int side, int owner, es_carrier carrier,
     int components = components_of(work->media[owner]);
     for (int end = 0; end < 2; end++) {
         es_wedge *wedge = es_wedge_at(work->wedges, work->index, end, owner);
-        if (work->condition.kind == ES_CRACKED && wedge == es_wedge_at(work->wedges, work->index, end, !owner)) {
+        if (work->condition.kind == ES_CRACKED &&
+            wedge == es_wedge_at(work->wedges, work->index, end, !owner)) {
             continue;
         }
         number_wedge(work, wedge, end, components);
-        es_function hat = {.shape = end != work->panel->is_reversed, .carrier = carrier};
+        es_function hat = {.shape = end != work->panel->is_reversed,
+                           .carrier = carrier,
+                           .is_behind = carrier == ES_CARRIES_VALUE && side != owner};
         if (!wedge->is_pinned) {
             hat.weight = sign * es_value_scale(0, wedge->modulus);
             add_components(work, side, components, wedge->index - 1, hat);
@@ -135,9 +142,11 @@ static void add_values(numbering *work, int side, int owner, es_carrier carrier,
         }
     }
     for (int j = 2; j <= work->panel->order && work->bubbles[owner] >= 0; j++) {
-        add_components(work, side, components, work->bubbles[owner] + (j - 2) * components,
-                       (es_function){.shape = (uint8_t)j, .carrier = carrier,
-                                     .weight = sign * es_value_scale(j, work->value_moduli[owner])});
+        add_components(
+            work, side, components, work->bubbles[owner] + (j - 2) * components,
+            (es_function){.shape = (uint8_t)j,
+                          .carrier = carrier,
+                          .weight = sign * es_value_scale(j, work->value_moduli[owner])});
     }
 }
 
@@ -154,12 +163,16 @@ static void add_fluxes(numbering *work, int side) {
             if (work->condition.is_slack[c]) {
                 continue;
             }
-            double give = 1 / work->flux_modulus + 3 * (l + 0.6) * cabs(work->condition.compliance[c]) / work->panel->length;
+            double give = 1 / work->flux_modulus +
+                          3 * (l + 0.6) * cabs(work->condition.compliance[c]) / work->panel->length;
             add(work, side,
-                (es_function){.index = index++, .is_legendre = true, .shape = (uint8_t)l,
+                (es_function){.index = index++,
+                              .is_legendre = true,
+                              .shape = (uint8_t)l,
                               .carrier = is_spring ? ES_CARRIES_SPRING : ES_CARRIES_FLUX,
                               .component = (uint8_t)c,
-                              .weight = (is_spring || side == ES_LEFT ? 1 : -1) * es_flux_scale(l, 1 / give)});
+                              .weight = (is_spring || side == ES_LEFT ? 1 : -1) *
+                                        es_flux_scale(l, 1 / give)});
         }
     }
 }
@@ -198,14 +211,19 @@ static void add_dashpots(numbering *work, int side) {
         return;
     }
     work->undamped[hole] = 0;
-    int modes = (int)es_lesser(ceil(1.4 * work->panel->length / wavelength + 0.5), work->panel->order);
+    int modes =
+        (int)es_lesser(ceil(1.4 * work->panel->length / wavelength + 0.5), work->panel->order);
     int components = components_of(medium);
     int32_t first = new_unknowns(work, -1, 0, modes, components);
     for (int l = 0; l < modes; l++) {
-        es_function model = {.is_legendre = true, .shape = (uint8_t)l, .carrier = ES_CARRIES_FLUX,
-                             .role = ES_ROLE_DASHPOT, .weight = es_flux_scale(l, cabs(medium->mu))};
+        es_function model = {.is_legendre = true,
+                             .shape = (uint8_t)l,
+                             .carrier = ES_CARRIES_FLUX,
+                             .role = ES_ROLE_DASHPOT,
+                             .weight = es_flux_scale(l, cabs(medium->mu))};
         if (kind == VALUE_DASHPOT) {
-            model = (es_function){.shape = (uint8_t)(l + 2), .role = ES_ROLE_DASHPOT,
+            model = (es_function){.shape = (uint8_t)(l + 2),
+                                  .role = ES_ROLE_DASHPOT,
                                   .weight = es_value_scale(l + 2, cabs(medium->mu))};
         }
         add_components(work, side, components, first + l * components, model);
@@ -224,7 +242,9 @@ static void add_loads(numbering *work, int side) {
             }
             bool is_scalar = work->media[side]->is_scalar;
             add(work, side,
-                (es_function){.index = -1 - (int32_t)i, .is_legendre = true, .role = ES_ROLE_LOAD,
+                (es_function){.index = -1 - (int32_t)i,
+                              .is_legendre = true,
+                              .role = ES_ROLE_LOAD,
                               .carrier = is_scalar ? ES_CARRIES_LENGTH : ES_CARRIES_NORMAL,
                               .component = !is_scalar && element->load == ES_LOAD_SHEAR,
                               .weight = is_scalar ? 1 : -1});
@@ -235,13 +255,22 @@ static void add_loads(numbering *work, int side) {
 static void add_background(numbering *work, int side) {
     int components = components_of(work->media[side]);
     int order = work->panel->order;
-    for (int j = 0; j <= 2 * order; j++) {
+    bool is_crack = work->condition.kind == ES_CRACKED;
+    /* On a crack's two faces it cancels, but for the terms at their ends. */
+    for (int j = 0; j <= (is_crack ? 1 : 2 * order); j++) {
         bool is_flux = j > order;
-        add_components(work, side, components, new_knowns(work, components),
-                       (es_function){.is_legendre = is_flux,
-                                     .shape = (uint8_t)(is_flux ? j - order - 1 : j),
-                                     .carrier = is_flux ? ES_CARRIES_FLUX : ES_CARRIES_VALUE,
-                                     .role = ES_ROLE_BACKGROUND, .weight = -1});
+        int32_t first = new_knowns(work, components);
+        es_function model = {.is_legendre = is_flux,
+                             .shape = (uint8_t)(is_flux ? j - order - 1 : j),
+                             .carrier = is_flux ? ES_CARRIES_FLUX : ES_CARRIES_VALUE,
+                             .role = ES_ROLE_BACKGROUND,
+                             .weight = -1};
+        add_components(work, side, components, first, model);
+        if (is_crack) {
+            model.weight = 1;
+            model.is_behind = true;
+            add_components(work, side, components, first, model);
+        }
     }
 }
 
@@ -260,18 +289,18 @@ static void fill_side(numbering *work, int side) {
     add_values(work, side, side, ES_CARRIES_VALUE, 1);
     if (kind == ES_CRACKED) {
         add_values(work, side, !side, ES_CARRIES_VALUE, -1);
-        return;
-    }
-    if (kind == ES_WETTED) {
+    } else if (kind == ES_WETTED) {
         bool is_fluid = work->media[side]->is_fluid;
-        add_values(work, side, !side, is_fluid ? ES_CARRIES_ACROSS : ES_CARRIES_NORMAL, is_fluid ? 1 : -1);
+        add_values(work, side, !side, is_fluid ? ES_CARRIES_ACROSS : ES_CARRIES_NORMAL,
+                   is_fluid ? 1 : -1);
     } else if (kind == ES_FREE) {
         add_loads(work, side);
     } else {
         add_fluxes(work, side);
     }
     add_dashpots(work, side);
-    if (work->condition.is_tied && !work->condition.is_flat && es_layer_of(work->setting, region) >= 0) {
+    if (work->condition.is_tied && !work->condition.is_flat &&
+        es_layer_of(work->setting, region) >= 0) {
         add_background(work, side);
     }
 }
@@ -284,21 +313,26 @@ static void number_panel(numbering *work) {
     for (int side = 0; side < 2; side++) {
         work->media[side] = es_medium_beside(work->setting, panel->edge, side);
         moduli[side] = work->media[side] ? cabs(work->media[side]->mu) : 0;
-        work->flux_modulus = work->media[side] ? es_lesser(work->flux_modulus, moduli[side]) : work->flux_modulus;
+        work->flux_modulus =
+            work->media[side] ? es_lesser(work->flux_modulus, moduli[side]) : work->flux_modulus;
     }
     int components = components_of(work->media[!work->media[0]]);
     for (int side = 0; side < 2; side++) {
-        work->value_moduli[side] = kind == ES_WELDED ? es_greater(moduli[0], moduli[1]) : moduli[side];
+        work->value_moduli[side] =
+            kind == ES_WELDED ? es_greater(moduli[0], moduli[1]) : moduli[side];
         if (side == ES_RIGHT && (kind == ES_WELDED || kind == ES_CRACKED)) {
             work->bubbles[side] = kind == ES_WELDED ? work->bubbles[ES_LEFT] : -1;
         } else {
-            work->bubbles[side] = !work->media[side] || kind == ES_RELEASED
-                                      ? -1
-                                      : new_unknowns(work, (int32_t)work->index, 1, panel->order - 1, components_of(work->media[side]));
+            work->bubbles[side] =
+                !work->media[side] || kind == ES_RELEASED
+                    ? -1
+                    : new_unknowns(work, (int32_t)work->index, 1, panel->order - 1,
+                                   components_of(work->media[side]));
         }
     }
     if (kind != ES_FREE && kind != ES_WETTED && kind != ES_CRACKED) {
-        work->flux = new_unknowns(work, (int32_t)work->index, 0, panel->order, kind == ES_BONDED ? count_springs(work) : components);
+        work->flux = new_unknowns(work, (int32_t)work->index, 0, panel->order,
+                                  kind == ES_BONDED ? count_springs(work) : components);
     }
     for (int side = 0; side < (kind == ES_CRACKED ? 1 : 2); side++) {
         if (work->media[side]) {
@@ -323,8 +357,12 @@ static void number_all(numbering *work) {
             element++;
         }
         begin_side(work, ES_LEFT, setting->apertures.elements[element].region);
-        add(work, ES_LEFT, (es_function){.index = -1 - (int32_t)element, .is_legendre = true,
-                                         .carrier = ES_CARRIES_LENGTH, .role = ES_ROLE_LOAD, .weight = 1});
+        add(work, ES_LEFT,
+            (es_function){.index = -1 - (int32_t)element,
+                          .is_legendre = true,
+                          .carrier = ES_CARRIES_LENGTH,
+                          .role = ES_ROLE_LOAD,
+                          .weight = 1});
     }
 }
 

@@ -3,8 +3,8 @@
  * Each region sees a panel through a side. A side carries value functions (a displacement, or a
  * fluid's pressure), which are continuous along the region's boundary, and flux functions (a
  * traction, or a fluid's normal displacement), which are not. The matrix is the sum over regions of
- * the symmetric form of kernel/green.h, and an edge's condition only says which functions of its two
- * sides share an unknown:
+ * the symmetric form of kernel/green.h, and an edge's condition only says which functions of its
+ * two sides share an unknown:
  *
  *     welded      one value and one flux
  *     free        the value                    released   the flux
@@ -15,8 +15,8 @@
  * A vertex has one value for each wedge between open edges.
  *
  * The equations also describe a field in each region's holes, which is zero unless it resonates.
- * Where it could, a few more unknowns put dashpots on it. Their true value is zero, and they keep the
- * matrix symmetric.
+ * Where it could, a few more unknowns put dashpots on it. Their true value is zero, and they keep
+ * the matrix symmetric.
  *
  * Known functions are numbered after the unknowns: the transducers' loads, and, with layers, what
  * turns the total field on a body into the scattered one that the interfaces carry. */
@@ -50,6 +50,7 @@ typedef struct {
     bool is_legendre;
     uint8_t shape, carrier, component, role;
     bool is_trial;
+    bool is_behind; /* of a crack's right face, so that the jump holds it negated */
     double weight;
     es_complex test; /* multiplies it in its own equation */
     double *modes;   /* [channels of its kind][side's modes], Legendre coefficients in t */

@@ -118,12 +118,22 @@ ES_INLINE void respond_stress(const es_medium *medium, size_t count, const doubl
                      [6] = times(1 - kappa, px),
                      [7] = times(1 - kappa, py)};
     es_complex of_b = -twice_mu * medium->inertia;
-    cquad along[8] = {sx,   negated(sy), times(of_b, get(kernels, count, ES_GREEN_BX)),
-                      zero, mass,        zero,
-                      plus(q1x, q3x), minus(q3y, q1y)};
-    cquad shear[8] = {sy,   sx,   times(of_b, get(kernels, count, ES_GREEN_BY)),
-                      zero, zero, mass,
-                      plus(q1y, q3y), minus(q1x, q3x)};
+    cquad along[8] = {sx,
+                      negated(sy),
+                      times(of_b, get(kernels, count, ES_GREEN_BX)),
+                      zero,
+                      mass,
+                      zero,
+                      plus(q1x, q3x),
+                      minus(q3y, q1y)};
+    cquad shear[8] = {sy,
+                      sx,
+                      times(of_b, get(kernels, count, ES_GREEN_BY)),
+                      zero,
+                      zero,
+                      mass,
+                      plus(q1y, q3y),
+                      minus(q1x, q3x)};
     for (int c = 0; c < 2; c++) {
         mean[c] = times(-twice_mu, mean[6 + c]);
         along[c] = times(twice_mu, minus(along[c], along[6 + c]));
@@ -135,19 +145,18 @@ ES_INLINE void respond_stress(const es_medium *medium, size_t count, const doubl
     }
 }
 
-/* G, and g_s I - 2 mu G, as xx, xy and yy. */
+/* G, and -2 mu G, as xx, xy and yy. */
 typedef struct {
     cquad force[3], turn[3];
 } tensors;
 
 ES_INLINE tensors tensors_of(const es_medium *medium, const double *kernels, size_t count) {
-    cquad g = get(kernels, count, ES_GREEN_S);
     cquad a = get(kernels, count, ES_GREEN_A);
     cquad b = get(kernels, count, ES_GREEN_BX);
     tensors made = {.force = {plus(a, b), get(kernels, count, ES_GREEN_BY), minus(a, b)}};
-    made.turn[0] = plus(g, times(-2 * medium->mu, made.force[0]));
-    made.turn[1] = times(-2 * medium->mu, made.force[1]);
-    made.turn[2] = plus(g, times(-2 * medium->mu, made.force[2]));
+    for (int i = 0; i < 3; i++) {
+        made.turn[i] = times(-2 * medium->mu, made.force[i]);
+    }
     return made;
 }
 
@@ -199,8 +208,8 @@ ES_INLINE void couple_solid(const es_medium *medium, bool with_flux, size_t step
                   negated(get(moments, columns, ES_GREEN_SY)), get(moments, columns, ES_GREEN_SX)};
     cquad zw[4] = {times(twice_mu, z[0]), times(twice_mu, z[1]), times(twice_mu, z[2]),
                    times(twice_mu, z[3])};
-    cquad ww[3] = {times(twice_mu, plus(k.turn[0], g)), times(twice_mu, k.turn[1]),
-                   times(twice_mu, plus(k.turn[2], g))};
+    cquad ww[3] = {times(twice_mu, k.turn[0]), times(twice_mu, k.turn[1]),
+                   times(twice_mu, k.turn[2])};
     cquad aa = times(-medium->inertia, get(moments, columns, ES_GREEN_P));
     size_t apart = 6 * columns;
     put_row(out, columns, apart, 4, (cquad[]){ww[0], ww[1], zw[0], zw[2]});

@@ -1,4 +1,4 @@
-/* The weakly singular kernels of high-order panels, in a version for each instruction set.
+/* The kernels of high-order panels, in a version for each instruction set.
  *
  * On a region's boundary n points out, J turns a vector left, and ' is the derivative along Jn. The
  * boundary's value u and flux t enter through real densities, its channels:
@@ -9,14 +9,13 @@
  * With g = (i/4) H0(k |x - y|), gradients in x, the unit force's field G and f = t - 2 mu w, the
  * field in the region is the integral over y of
  *
- *     a solid:  G f + g_s w + a grad g_p + b J grad g_s
+ *     a solid:  G f + z,    z = a grad g_p + b J grad g_s
  *     scalar:   g t / mu + (a, b).grad g
  *
- * and a test pair (v, q) at x meets (u, t) in the symmetric form <v, Wu + T*t> + <q, Tu - Ut>, which
- * after integrating by parts is the double integral of
+ * and a test pair (v, q) at x meets (u, t) in the symmetric form <v, Wu + T*t> + <q, Tu - Ut>,
+ * which after integrating by parts is the double integral of
  *
- *     a solid:  -f_x.G f_y - g_s (f_x.w_y + w_x.f_y) + z_x.f_y - f_x.z_y
- *               - inertia (g_p a_x a_y + g_s b_x b_y),       z = a grad g_p + b J grad g_s
+ *     a solid:  -f_x.G f_y + z_x.f_y - f_x.z_y - inertia (g_p a_x a_y + g_s b_x b_y)
  *     scalar:   g (mu w_x w_y - t_x t_y / mu - inertia (a, b)_x.(a, b)_y)
  *               + grad g.((a, b)_x t_y - t_x (a, b)_y).
  *
@@ -62,8 +61,8 @@ static inline size_t es_whole_quads(size_t count) {
     return (count + ES_QUAD - 1) / ES_QUAD * ES_QUAD;
 }
 
-/* The real product c[i][j] (+)= sum over blocks and k of a[i][block, k] b[block, k][j]. `columns` is
- * a multiple of ES_QUAD; all steps are in doubles. */
+/* The real product c[i][j] (+)= sum over blocks and k of a[i][block, k] b[block, k][j]. `columns`
+ * is a multiple of ES_QUAD; all steps are in doubles. */
 typedef struct {
     size_t rows, columns, blocks, depth;
     const double *a;

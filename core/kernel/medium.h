@@ -43,8 +43,8 @@ typedef struct {
 } es_series;
 
 typedef struct {
-    bool is_void;       /* nothing else is then set */
-    bool is_lossless;   /* every constant is real */
+    bool is_void;     /* nothing else is then set */
+    bool is_lossless; /* every constant is real */
     /* The field is one number, with div(mu grad u) + inertia u = 0 and k_p = k_s: u_z, or a
      * fluid's pressure, for which mu = 1 / (density omega^2). `p` and `series` are then not set. */
     bool is_scalar, is_fluid;

@@ -5,7 +5,8 @@ ES_INLINE void add(es_clanes *f, es_complex factor, es_clanes value) {
     *f = es_cadd(*f, es_ctimes(value, factor));
 }
 
-void ES_VERSIONED(es_radial_add)(const es_medium *medium, es_lanes r2, es_clanes f[ES_RADIAL_COUNT]) {
+void ES_VERSIONED(es_radial_add)(const es_medium *medium, es_lanes r2,
+                                 es_clanes f[ES_RADIAL_COUNT]) {
     distances at = distances_of(r2);
     es_lanes pole = pole_of(medium, r2);
     ladder s = climb(&medium->s, &at, pole);

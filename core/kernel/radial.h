@@ -45,8 +45,8 @@ ES_INLINE void es_radial_near_part(const es_series *series, int part, int terms,
     }
 }
 
-ES_INLINE void es_radial_near(const es_series *series, int terms, int count, es_lanes x, es_lanes log_x,
-                              es_clanes *f) {
+ES_INLINE void es_radial_near(const es_series *series, int terms, int count, es_lanes x,
+                              es_lanes log_x, es_clanes *f) {
     es_lanes re[ES_RADIAL_COUNT];
     es_lanes im[ES_RADIAL_COUNT];
     es_radial_near_part(series, 0, terms, count, x, log_x, re);
@@ -58,7 +58,8 @@ ES_INLINE void es_radial_near(const es_series *series, int terms, int count, es_
 }
 
 /* Adds the radial functions at any distance to f. */
-void ES_VERSIONED(es_radial_add)(const es_medium *medium, es_lanes r2, es_clanes f[ES_RADIAL_COUNT]);
+void ES_VERSIONED(es_radial_add)(const es_medium *medium, es_lanes r2,
+                                 es_clanes f[ES_RADIAL_COUNT]);
 
 /* The radial functions by whichever way is quickest. */
 ES_INLINE void es_radial(const es_medium *medium, es_lanes r2, es_clanes f[ES_RADIAL_COUNT]) {
@@ -79,7 +80,8 @@ static const int es_radial_of[ES_TENSOR_COUNT] = {0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 
 static const int es_angular_of[ES_TENSOR_COUNT] = {0, 1, 2, 3, 4, 3, 4, 5, 6, 0, 7, 8, 0, 9, 10};
 
 /* 1, e^2, e / r, e^3 / r, e^2 / r^2 and e^4 / r^2, given the inverse of r^2. */
-ES_INLINE void es_angular(es_lanes dx, es_lanes dy, es_lanes inverse, es_lanes g[ES_ANGULAR_COUNT]) {
+ES_INLINE void es_angular(es_lanes dx, es_lanes dy, es_lanes inverse,
+                          es_lanes g[ES_ANGULAR_COUNT]) {
     es_clanes e1 = {dx * inverse, dy * inverse};
     es_clanes e2 = es_cmul(e1, (es_clanes){dx, dy});
     es_clanes e3 = es_cmul(e1, e2);

@@ -136,7 +136,8 @@ ES_INLINE es_lanes es_exp(es_lanes x) {
     for (int k = 13; k >= 1; k--) {
         sum = sum * (r * (1.0 / k)) + 1;
     }
-    return es_select((es_mask)(x < -230), es_splat(0), 2 * sum * (es_lanes)((es_bits)shifted << 52));
+    return es_select((es_mask)(x < -230), es_splat(0),
+                     2 * sum * (es_lanes)((es_bits)shifted << 52));
 }
 
 /* exp(i angle): Taylor's series at a quarter of the reduced angle, squared twice. */

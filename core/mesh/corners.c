@@ -17,8 +17,9 @@ double es_edge_contrast(const es_setting *setting, int32_t edge) {
     }
     const es_medium *left = es_medium_beside(setting, edge, ES_LEFT);
     const es_medium *right = es_medium_beside(setting, edge, ES_RIGHT);
-    return es_greater(es_greater(mismatch(left->mu, right->mu), mismatch(left->modulus, right->modulus)),
-                      0.2 * mismatch(left->inertia, right->inertia));
+    return es_greater(
+        es_greater(mismatch(left->mu, right->mu), mismatch(left->modulus, right->modulus)),
+        0.2 * mismatch(left->inertia, right->inertia));
 }
 
 double es_edge_wavenumber(const es_setting *setting, int32_t edge) {
@@ -97,14 +98,15 @@ es_corner es_corner_at(const es_setting *setting, int32_t vertex) {
     if (first_open == at->degree) {
         double kink = ES_PI / 2;
         if (at->degree == 2) {
-            kink = ES_PI - fabs(es_vec_turn(direction_of(graph, ends[0]), direction_of(graph, ends[1])));
+            kink = ES_PI -
+                   fabs(es_vec_turn(direction_of(graph, ends[0]), direction_of(graph, ends[1])));
         }
         weigh(&corner, kink > LEAST_KINK ? 0.6 * contrast * es_lesser(1.3 * kink, 1) : 0,
               1 - 0.8 * contrast * exponent_lost(kink));
         return corner;
     }
-    bool is_junction = at->degree != 2 ||
-                       setting->conditions[ends[0] / 2].kind != setting->conditions[ends[1] / 2].kind;
+    bool is_junction = at->degree != 2 || setting->conditions[ends[0] / 2].kind !=
+                                              setting->conditions[ends[1] / 2].kind;
     double angle = contrast = 0;
     for (size_t i = first_open; i < first_open + at->degree; i++) {
         int32_t end = ends[i % at->degree];

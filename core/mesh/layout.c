@@ -5,10 +5,10 @@
 /* Waves are cheapest on long panels of high order; some is left for refining. */
 enum { WAVE_ORDER = ES_MAX_MESH_ORDER - 2, MOST_PANELS = 20000000 };
 
-#define GRADING 0.25        /* of a panel toward a corner */
-#define SHORTEST 1e-9       /* in sizes of the model; rounding blurs a shorter panel */
-#define MAPPED_TURNING 0.2  /* radians; beyond it a mapped panel's normal needs too many modes */
-#define MAPPED_PHASE 3.0    /* the same for waves, which the map makes dearer */
+#define GRADING 0.25         /* of a panel toward a corner */
+#define SHORTEST 1e-9        /* in sizes of the model; rounding blurs a shorter panel */
+#define MAPPED_TURNING 0.2   /* radians; beyond it a mapped panel's normal needs too many modes */
+#define MAPPED_PHASE 3.0     /* the same for waves, which the map makes dearer */
 #define TAIL_PANEL (1.0 / 3) /* of a tail, whose dashpots vary along it */
 
 typedef struct {
@@ -62,7 +62,9 @@ static es_panel panel_on(const cutter *work, const interval *part) {
 
 static void append(cutter *work, const es_panel *panel) {
     es_paneling *made = work->made;
-    es_panel *panels = made->count < MOST_PANELS ? es_grow(made->panels, &work->room, made->count, sizeof *panels) : NULL;
+    es_panel *panels = made->count < MOST_PANELS
+                           ? es_grow(made->panels, &work->room, made->count, sizeof *panels)
+                           : NULL;
     if (!panels) {
         es_run_fail(work->run, ES_NO_MEMORY);
         return;
@@ -92,10 +94,11 @@ static void split_evenly(cutter *work, const interval *part, double pieces) {
     double step = (part->to - part->from) / (double)count;
     for (size_t i = 0; i < count && es_run_status(work->run) == ES_OK; i++) {
         bool is_last = i + 1 == count;
-        fit(work, &(interval){part->from + step * (double)i,
-                              is_last ? part->to : part->from + step * (double)(i + 1),
-                              {i == 0 ? part->corners[0] : smooth, is_last ? part->corners[1] : smooth},
-                              part->least_order});
+        fit(work,
+            &(interval){part->from + step * (double)i,
+                        is_last ? part->to : part->from + step * (double)(i + 1),
+                        {i == 0 ? part->corners[0] : smooth, is_last ? part->corners[1] : smooth},
+                        part->least_order});
     }
 }
 
@@ -141,7 +144,8 @@ static void split_near(cutter *work, const interval *part, const es_need *need) 
     if (es_lesser(share, 1 - share) > es_greater(off / 2, 0.02)) {
         split_at(work, part, need->nearest, smooth);
     } else {
-        split_toward(work, part, share > 0.5, es_clamp(sqrt(off * (1 + off)) - off, GRADING * 0.8, 0.5));
+        split_toward(work, part, share > 0.5,
+                     es_clamp(sqrt(off * (1 + off)) - off, GRADING * 0.8, 0.5));
     }
 }
 
@@ -152,7 +156,8 @@ static void fit(cutter *work, const interval *part) {
         return;
     }
     es_panel panel = panel_on(work, part);
-    bool can_split = panel.length > SHORTEST || (part->corners[0].power > 1 && part->corners[1].power > 1);
+    bool can_split =
+        panel.length > SHORTEST || (part->corners[0].power > 1 && part->corners[1].power > 1);
     if (can_split && split_for_ends(work, part, &panel)) {
         return;
     }
@@ -160,12 +165,14 @@ static void fit(cutter *work, const interval *part) {
     wave_limit = part->least_order > wave_limit ? part->least_order : wave_limit;
     double wavelengths = es_edge_wavenumber(setting, work->edge) * panel.length / (2 * ES_PI);
     double pieces = options->elements_per_wavelength > 0
-                        ? options->elements_per_wavelength * es_greater(wavelengths, panel.turning / (2 * ES_PI))
+                        ? options->elements_per_wavelength *
+                              es_greater(wavelengths, panel.turning / (2 * ES_PI))
                         : 0;
     if (pieces == 0 && (work->fixed_order || wavelengths > 1 || panel.turning > 0.5)) {
         pieces = wave_pieces(work, &panel, wave_limit);
     }
-    if (setting->conditions[work->edge].is_flat && es_tail_share(setting, panel.whole.center.x) > 0) {
+    if (setting->conditions[work->edge].is_flat &&
+        es_tail_share(setting, panel.whole.center.x) > 0) {
         pieces = es_greater(pieces, panel.length / (TAIL_PANEL * setting->tail));
     }
     if (pieces > 1.001 && can_split) {
@@ -174,7 +181,8 @@ static void fit(cutter *work, const interval *part) {
     }
     es_need need = es_panel_need(&work->sizer, &panel);
     double limit = work->fixed_order ? work->fixed_order + 1
-                                     : es_greater(es_greater(work->rough_order, need.smooth + 2), part->least_order);
+                                     : es_greater(es_greater(work->rough_order, need.smooth + 2),
+                                                  part->least_order);
     int end = need.ends[1] > need.ends[0];
     if (can_split && options->grading && need.ends[end] > limit) {
         split_toward(work, part, end, need.ends[!end] > limit && panel.power == 1 ? 0.5 : GRADING);
@@ -182,10 +190,12 @@ static void fit(cutter *work, const interval *part) {
         split_near(work, part, &need);
     } else {
         double rough = es_lesser(es_greater(need.rough, need.ends[end]), limit);
-        double order = es_greater(need.smooth, rough) + 0.15 * es_lesser(need.smooth, rough) * (rough > 2);
+        double order =
+            es_greater(need.smooth, rough) + 0.15 * es_lesser(need.smooth, rough) * (rough > 2);
         order = es_greater(es_greater(ceil(order - 0.1), part->least_order), 2);
-        panel.order = work->fixed_order ? work->fixed_order + work->layout->raise
-                                        : (int)es_lesser(order, ES_MAX_MESH_ORDER + work->layout->raise);
+        panel.order = work->fixed_order
+                          ? work->fixed_order + work->layout->raise
+                          : (int)es_lesser(order, ES_MAX_MESH_ORDER + work->layout->raise);
         panel.roughness = need.roughness;
         panel.is_rough = need.is_rough;
         append(work, &panel);
@@ -255,7 +265,8 @@ static void fit_between_cuts(cutter *work, interval part) {
     const double same = 1e-11;
     for (const cut *at = work->cuts; at < work->cuts + work->cut_count; at++) {
         if (at->t > part.from + same && at->t < part.to - same) {
-            fit(work, &(interval){part.from, at->t, {part.corners[0], at->corner}, part.least_order});
+            fit(work,
+                &(interval){part.from, at->t, {part.corners[0], at->corner}, part.least_order});
             part.from = at->t;
             part.corners[0] = at->corner;
         } else if (at->corner.is_load && at->t > part.from - same && at->t < part.to + same) {
@@ -273,7 +284,10 @@ static int slow_end(const es_panel *panel, const es_verdict *verdict) {
     double sizes[2];
     for (int end = 0; end < 2; end++) {
         const es_corner *corner = &panel->corners[end];
-        sizes[end] = corner->is_tip ? 0 : corner->strength * pow(es_lesser(panel->length / corner->scale, 1), corner->exponent);
+        sizes[end] = corner->is_tip
+                         ? 0
+                         : corner->strength *
+                               pow(es_lesser(panel->length / corner->scale, 1), corner->exponent);
     }
     int end = sizes[1] > sizes[0];
     return sizes[end] > 0 && (verdict->decay > 0.45 || panel->order < 4) ? end : -1;
@@ -291,7 +305,8 @@ static double order_for(const es_panel *panel, const es_verdict *verdict) {
 
 static void refit(cutter *work, const es_panel *panel, const es_verdict *verdict) {
     const es_edge *edge = &work->setting->graph.edges[work->edge];
-    interval part = {panel->from, panel->to,
+    interval part = {panel->from,
+                     panel->to,
                      {panel->from == 0 ? work->corners[edge->vertices[0]] : panel->corners[0],
                       panel->to == 1 ? work->corners[edge->vertices[1]] : panel->corners[1]},
                      panel->order + work->layout->raise};
@@ -303,7 +318,9 @@ static void refit(cutter *work, const es_panel *panel, const es_verdict *verdict
     double order = ceil(order_for(panel, verdict));
     bool is_newly_mapped = end >= 0 && part.corners[end].power > panel->corners[end].power;
     if (!work->fixed_order && !is_newly_mapped &&
-        order <= (end < 0 ? ES_MAX_MESH_ORDER : es_lesser(es_greater(work->rough_order + 2, panel->order + 1), ES_MAX_MESH_ORDER))) {
+        order <= (end < 0 ? ES_MAX_MESH_ORDER
+                          : es_lesser(es_greater(work->rough_order + 2, panel->order + 1),
+                                      ES_MAX_MESH_ORDER))) {
         part.least_order = (int)order;
         fit_between_cuts(work, part);
         return;
@@ -312,7 +329,9 @@ static void refit(cutter *work, const es_panel *panel, const es_verdict *verdict
     double width = panel->to - panel->from;
     double rings = end < 0 || is_newly_mapped
                        ? 1
-                       : es_lesser(ceil(log(verdict->excess) / (panel->corners[end].exponent + 0.25) / -log(GRADING)), 4);
+                       : es_lesser(ceil(log(verdict->excess) /
+                                        (panel->corners[end].exponent + 0.25) / -log(GRADING)),
+                                   4);
     double shares[6] = {0};
     int count = panel->length > SHORTEST ? (int)rings : 0;
     for (int i = 1; i <= count; i++) {
@@ -321,12 +340,13 @@ static void refit(cutter *work, const es_panel *panel, const es_verdict *verdict
     for (int i = 0; i <= count; i++) {
         bool is_inner = end >= 0 && (end == 0 ? i < count : i > 0);
         fit_between_cuts(
-            work, (interval){part.from + shares[i] * width,
-                             i == count ? part.to : part.from + shares[i + 1] * width,
-                             {i == 0 ? part.corners[0] : smooth, i == count ? part.corners[1] : smooth},
-                             is_inner ? (int)es_lesser(panel->order, work->rough_order)
-                             : end < 0 ? (int)es_clamp(0.55 * order, panel->order * 0.7, WAVE_ORDER)
-                                       : panel->order});
+            work,
+            (interval){part.from + shares[i] * width,
+                       i == count ? part.to : part.from + shares[i + 1] * width,
+                       {i == 0 ? part.corners[0] : smooth, i == count ? part.corners[1] : smooth},
+                       is_inner  ? (int)es_lesser(panel->order, work->rough_order)
+                       : end < 0 ? (int)es_clamp(0.55 * order, panel->order * 0.7, WAVE_ORDER)
+                                 : panel->order});
     }
 }
 
@@ -340,9 +360,11 @@ static void inherit_corners(cutter *work) {
             if (end ? panel->to < 1 : panel->from > 0) {
                 continue;
             }
-            es_corner *corner = &work->corners[work->setting->graph.edges[panel->edge].vertices[end]];
+            es_corner *corner =
+                &work->corners[work->setting->graph.edges[panel->edge].vertices[end]];
             bool is_held_back = verdict && verdict->excess > 1 && !work->fixed_order &&
-                                work->setting->model->mesh.grading && slow_end(panel, verdict) == end &&
+                                work->setting->model->mesh.grading &&
+                                slow_end(panel, verdict) == end &&
                                 order_for(panel, verdict) > work->rough_order + 2;
             if (corner->power == 1) {
                 corner->power = is_held_back ? work->power : panel->corners[end].power;
@@ -386,7 +408,10 @@ static void cut_edge(cutter *work) {
     }
     list_cuts(work);
     if (!coarse) {
-        fit_between_cuts(work, (interval){0, 1, {work->corners[edge->vertices[0]], work->corners[edge->vertices[1]]}, 0});
+        fit_between_cuts(
+            work,
+            (interval){
+                0, 1, {work->corners[edge->vertices[0]], work->corners[edge->vertices[1]]}, 0});
         return;
     }
     for (size_t i = coarse->first[work->edge]; i < coarse->first[work->edge + 1]; i++) {
@@ -417,7 +442,11 @@ static void cut_probe(cutter *work, const es_aperture *element, int32_t *next_jo
     int32_t start_joint = abuts ? last->joints[1] : (*next_joint)++;
     for (size_t i = 0; i < (size_t)pieces && es_run_status(work->run) == ES_OK; i++) {
         es_panel panel = {.piece = {.start = es_vec_step(start, (double)i, step), .a = step},
-                          .power = 1, .order = 1, .edge = -1, .to = 1, .corners = {smooth, smooth}};
+                          .power = 1,
+                          .order = 1,
+                          .edge = -1,
+                          .to = 1,
+                          .corners = {smooth, smooth}};
         panel.ends[0] = panel.piece.start;
         panel.ends[1] = es_vec_step(start, (double)i + 1, step);
         es_panel_measure(&panel);
@@ -438,7 +467,8 @@ static void cut_all(cutter *work) {
         work->edge = (int32_t)edge;
         if (setting->conditions[edge].kind != ES_IDLE && es_run_advance(work->run, 1)) {
             cut_edge(work);
-            join(work, made->first[edge], graph->edges[edge].vertices[0], graph->edges[edge].vertices[1], &next_joint);
+            join(work, made->first[edge], graph->edges[edge].vertices[0],
+                 graph->edges[edge].vertices[1], &next_joint);
         }
     }
     made->edge_panels = made->count;
@@ -451,8 +481,8 @@ static void cut_all(cutter *work) {
     made->first[graph->edge_count + setting->apertures.count] = made->count;
 }
 
-es_status es_paneling_init(es_paneling *paneling, const es_setting *setting, const es_cutting *layout,
-                           es_run *run) {
+es_status es_paneling_init(es_paneling *paneling, const es_setting *setting,
+                           const es_cutting *layout, es_run *run) {
     const es_graph *graph = &setting->graph;
     const es_mesh_options *options = &setting->model->mesh;
     double accuracy = setting->accuracy;
@@ -468,7 +498,8 @@ es_status es_paneling_init(es_paneling *paneling, const es_setting *setting, con
         .rough_order = (int)(3.5 - 1.2 * log10(accuracy)),
         /* A cube gains most, but its Jacobian's cancellation costs about 1e-10. */
         .power = accuracy < 1e-4 && accuracy >= 1e-8 ? 3 : 2,
-        .cuts = es_alloc(2 * setting->apertures.footprint_count + layout->focus_count + 2, sizeof(cut)),
+        .cuts =
+            es_alloc(2 * setting->apertures.footprint_count + layout->focus_count + 2, sizeof(cut)),
         .run = run};
     work.sizer = (es_sizer){setting, work.corners, layout->focus_count, layout->foci};
     if (paneling->first && work.corners && work.cuts) {

@@ -19,8 +19,8 @@ typedef struct {
 } es_cutting;
 
 /* Free the paneling even after a failure. ES_NO_MEMORY also stands for a mesh beyond all reason. */
-es_status es_paneling_init(es_paneling *paneling, const es_setting *setting, const es_cutting *layout,
-                           es_run *run);
+es_status es_paneling_init(es_paneling *paneling, const es_setting *setting,
+                           const es_cutting *layout, es_run *run);
 
 bool es_paneling_equal(const es_paneling *a, const es_paneling *b);
 

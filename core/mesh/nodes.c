@@ -28,11 +28,15 @@ static void append(sampler *work, es_node_run run) {
 
 /* A chord misses a function by an eighth of its second derivative times the step squared. */
 static size_t count_nodes(const es_setting *setting, double variation) {
-    double accuracy = es_greater(setting->model->mesh.elements_per_wavelength > 0 ? setting->accuracy : setting->model->mesh.accuracy, FINEST_NODES);
+    double accuracy =
+        es_greater(setting->model->mesh.elements_per_wavelength > 0 ? setting->accuracy
+                                                                    : setting->model->mesh.accuracy,
+                   FINEST_NODES);
     return (size_t)es_clamp(ceil(variation / sqrt(8 * accuracy)), 1, 1e9);
 }
 
-static void sample_span(sampler *work, const es_paneling *paneling, const es_span *span, es_node_run run) {
+static void sample_span(sampler *work, const es_paneling *paneling, const es_span *span,
+                        es_node_run run) {
     const es_setting *setting = work->setting;
     size_t first = span->edge < 0 ? 0 : paneling->first[span->edge];
     size_t last = span->edge < 0 ? 0 : paneling->first[span->edge + 1];
@@ -45,7 +49,8 @@ static void sample_span(sampler *work, const es_paneling *paneling, const es_spa
     for (size_t i = first; i < last; i++) {
         const es_panel *panel = &paneling->panels[span->is_reversed ? first + last - 1 - i : i];
         double phase = es_edge_wavenumber(setting, span->edge) * 2 * panel->whole.reach;
-        double variation = sqrt(pow(1.1 * hypot(phase, 2 * panel->turning), 2) + 20 * panel->roughness);
+        double variation =
+            sqrt(pow(1.1 * hypot(phase, 2 * panel->turning), 2) + 20 * panel->roughness);
         run.count = panel->order == 1 ? 1 : count_nodes(setting, variation);
         run.from = span->is_reversed ? 1 - panel->to : panel->from;
         run.to = span->is_reversed ? 1 - panel->from : panel->to;
@@ -70,14 +75,16 @@ es_status es_nodes_init(es_nodes *nodes, const es_setting *setting, const es_pan
     for (size_t i = 0; i < graph->body_count + graph->crack_count && !work.failed; i++) {
         const es_route *route = &graph->routes[i];
         for (size_t j = 0; j < route->count; j++) {
-            sample_span(&work, paneling, &graph->spans[route->first + j], (es_node_run){(int32_t)i, (int32_t)j, .to = 1, .power = 1});
+            sample_span(&work, paneling, &graph->spans[route->first + j],
+                        (es_node_run){(int32_t)i, (int32_t)j, .to = 1, .power = 1});
         }
         if (i < graph->body_count) {
             nodes->outline_runs = nodes->run_count;
             nodes->outline_nodes = work.total;
             continue;
         }
-        append(&work, (es_node_run){(int32_t)i, (int32_t)route->count - 1, .count = 1, .from = 1, .to = 1, .power = 1});
+        append(&work, (es_node_run){(int32_t)i, (int32_t)route->count - 1, .count = 1, .from = 1,
+                                    .to = 1, .power = 1});
         for (int32_t tip = 2 * (int32_t)(i - graph->body_count), end = 0; end < 2; end++) {
             int32_t vertex;
             es_tip_span(graph, tip + end, &vertex);
@@ -112,7 +119,11 @@ es_node es_node_at(const es_setting *setting, const es_node_run *run, size_t i) 
     double to = place_in(run, i + 1);
     bool is_solved = span->edge >= 0 && setting->conditions[span->edge].kind != ES_IDLE;
     bool is_crack = (size_t)run->route >= graph->body_count;
-    return (es_node){es_piece_point(&span->piece, from), run->route, is_solved ? span->edge : -1,
-                     span->is_reversed ? 1 - from : from, span->is_reversed ? 1 - to : to,
-                     is_crack != span->is_reversed ? ES_RIGHT : ES_LEFT, run->is_rough};
+    return (es_node){es_piece_point(&span->piece, from),
+                     run->route,
+                     is_solved ? span->edge : -1,
+                     span->is_reversed ? 1 - from : from,
+                     span->is_reversed ? 1 - to : to,
+                     is_crack != span->is_reversed ? ES_RIGHT : ES_LEFT,
+                     run->is_rough};
 }

@@ -45,7 +45,8 @@ es_stretch_bounds es_panel_bounds(const es_panel *panel, double from, double to)
         speed = es_greater(speeds[0], es_greater(speeds[1], speeds[2]));
         es_vec change = es_vec_sub(velocities[1], velocities[0]);
         es_vec apex = es_vec_sub(es_piece_offset(piece, (low + high) / 2), middle);
-        bounds.bend = 0.6 * es_vec_length(change) / es_lesser(speeds[0], es_lesser(speeds[1], speeds[2]));
+        bounds.bend =
+            0.6 * es_vec_length(change) / es_lesser(speeds[0], es_lesser(speeds[1], speeds[2]));
         bounds.radius = es_greater(bounds.radius, es_vec_length(apex));
     }
     bounds.reach = speed * es_panel_map_slope(panel, to) * (to - from) / 2;

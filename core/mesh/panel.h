@@ -32,7 +32,7 @@ typedef struct {
     bool is_reversed;     /* t = 0 lies at `to` */
     es_corner corners[2]; /* at `from` and `to` */
     int32_t joints[2];    /* at t = 0 and t = 1; panels that touch share one */
-    es_vec ends[2];       /* those joints' points, the same to the last bit for all that share one */
+    es_vec ends[2]; /* those joints' points, the same to the last bit for all that share one */
     double length, turning;
     double roughness; /* the field's curvature on it, from corners and neighbours, over its size */
     bool is_rough;    /* at or beside a corner, where stress is not held to the accuracy */

@@ -62,7 +62,8 @@ static void heed(survey *at, es_vec point, double size, double beyond) {
     if (order > at->need.rough) {
         double width = panel->to - panel->from;
         at->need.rough = order;
-        at->need.nearest = panel->is_reversed ? panel->to - foot * width : panel->from + foot * width;
+        at->need.nearest =
+            panel->is_reversed ? panel->to - foot * width : panel->from + foot * width;
         at->need.distance = hypot(along, across) * width;
     }
 }
@@ -111,7 +112,8 @@ static void heed_neighbour(survey *at, int32_t other) {
     double other_side = es_vec_cross(es_piece_velocity(piece, there), away) > 0 ? 1 : -1;
     double curvature = fabs(own_side * es_piece_curvature(own, here) +
                             other_side * es_piece_curvature(piece, there));
-    double size = 0.5 * es_edge_contrast(setting, other) * es_edge_contrast(setting, at->panel->edge);
+    double size =
+        0.5 * es_edge_contrast(setting, other) * es_edge_contrast(setting, at->panel->edge);
     if (gap > 0 && curvature > 0) {
         heed(at, point, size / (1 + gap * curvature), sqrt(2 * gap / curvature));
     }
@@ -170,7 +172,8 @@ static void heed_sources(survey *at) {
     for (size_t i = 0; i < at->sizer->focus_count; i++) {
         const es_focus *focus = &at->sizer->foci[i];
         double distance = es_vec_length(es_vec_sub(focus->point, at->panel->whole.center));
-        bool is_seen = focus->edge >= 0 || focus->region == regions[0] || focus->region == regions[1];
+        bool is_seen =
+            focus->edge >= 0 || focus->region == regions[0] || focus->region == regions[1];
         if (is_seen && distance < 8 * at->panel->length && !is_own_end(at, focus->point)) {
             heed(at, focus->point, focus->is_moment ? 30 : 4, 0);
         }
@@ -191,9 +194,10 @@ static void heed_sources(survey *at) {
 
 es_need es_panel_need(const es_sizer *sizer, const es_panel *panel) {
     const es_setting *setting = sizer->setting;
-    survey at = {sizer, panel,                 .accuracy = setting->accuracy};
+    survey at = {sizer, panel, .accuracy = setting->accuracy};
     double phase = es_edge_wavenumber(setting, panel->edge) * panel->length / 2;
-    double turn = es_greater(TURNING_HARMONIC * panel->turning / 2, panel->whole.bend * (panel->power == 1));
+    double turn =
+        es_greater(TURNING_HARMONIC * panel->turning / 2, panel->whole.bend * (panel->power == 1));
     phase = es_greater(hypot(phase, turn), 1e-3);
     /* In long waves the strain, not the displacement, is what must be followed. */
     at.need.smooth = es_greater(es_wave_order(phase, at.accuracy),
@@ -208,8 +212,10 @@ es_need es_panel_need(const es_sizer *sizer, const es_panel *panel) {
         const es_corner *corner = &panel->corners[end];
         at.need.is_rough |= corner->strength > 0;
         if (corner->strength > 0 && !corner->is_load) {
-            double size = corner->strength * pow(es_lesser(panel->length / corner->scale, 1), corner->exponent);
-            at.need.ends[end] = corner->is_tip ? 0 : es_corner_order(corner, panel->length, at.accuracy);
+            double size = corner->strength *
+                          pow(es_lesser(panel->length / corner->scale, 1), corner->exponent);
+            at.need.ends[end] =
+                corner->is_tip ? 0 : es_corner_order(corner, panel->length, at.accuracy);
             at.need.roughness = es_greater(at.need.roughness, size / 3);
         }
     }

@@ -14,9 +14,9 @@ typedef struct {
 } es_sizer;
 
 typedef struct {
-    double smooth; /* for the waves and the curve's turning */
-    double rough;  /* for singular points off the panel */
-    double nearest; /* the place on the edge nearest to the worst of them */
+    double smooth;   /* for the waves and the curve's turning */
+    double rough;    /* for singular points off the panel */
+    double nearest;  /* the place on the edge nearest to the worst of them */
     double distance; /* and how far off it is, as a share of the edge's parameter */
     double ends[2];  /* for the corners at `from` and `to` */
     double roughness;

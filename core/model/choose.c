@@ -7,7 +7,8 @@
 #include <stdlib.h>
 
 /* A body's `elements` as a polygon, laid out as they would be in any model. */
-static es_status lay_out_elements(const es_body *body, es_run *run, es_shape *outline, es_error *error) {
+static es_status lay_out_elements(const es_body *body, es_run *run, es_shape *outline,
+                                  es_error *error) {
     es_model alone = es_model_defaults();
     es_body hole = {body->shape, {.is_void = true}, .elements = body->elements};
     alone.omega = 1;
@@ -18,7 +19,8 @@ static es_status lay_out_elements(const es_body *body, es_run *run, es_shape *ou
     es_status status = es_solver_describe(&solver, &alone, run, error);
     status = status == ES_OK ? es_solver_mesh(&solver, &alone, run, NULL, error) : status;
     if (status == ES_OK) {
-        *outline = (es_shape){ES_POLYGON, .point_count = solver.mesh.node_count, .points = es_alloc(solver.mesh.node_count, sizeof(double[2]))};
+        *outline = (es_shape){ES_POLYGON, .point_count = solver.mesh.node_count,
+                              .points = es_alloc(solver.mesh.node_count, sizeof(double[2]))};
         status = outline->points ? ES_OK : es_explain(error, ES_NO_MEMORY);
     }
     if (status == ES_OK) {
@@ -35,18 +37,24 @@ static es_status vet_prescribed(const es_model *model, es_run *run, es_error *er
     for (size_t i = 0; prescribed && i < model->body_count; i++) {
         any |= prescribed[i] = model->bodies[i].elements > 0;
     }
-    es_status status = !prescribed ? es_explain(error, ES_NO_MEMORY) : any ? es_setting_init(&setting, model, prescribed, NULL, run, NULL, error) : ES_OK;
+    es_status status = !prescribed ? es_explain(error, ES_NO_MEMORY)
+                       : any ? es_setting_init(&setting, model, prescribed, NULL, run, NULL, error)
+                             : ES_OK;
     es_setting_free(&setting);
     free(prescribed);
     return status;
 }
 
-static es_status prepare_panels(es_solver *solver, const es_model *model, es_run *run, es_error *error) {
+static es_status prepare_panels(es_solver *solver, const es_model *model, es_run *run,
+                                es_error *error) {
     es_shape *outlines = es_alloc_zero(model->body_count, sizeof *outlines);
     solver->panels = es_alloc_zero(1, sizeof *solver->panels);
-    es_status status = outlines && solver->panels ? vet_prescribed(model, run, error) : es_explain(error, ES_NO_MEMORY);
+    es_status status = outlines && solver->panels ? vet_prescribed(model, run, error)
+                                                  : es_explain(error, ES_NO_MEMORY);
     for (size_t i = 0; i < model->body_count && status == ES_OK; i++) {
-        status = model->bodies[i].elements ? lay_out_elements(&model->bodies[i], run, &outlines[i], error) : ES_OK;
+        status = model->bodies[i].elements
+                     ? lay_out_elements(&model->bodies[i], run, &outlines[i], error)
+                     : ES_OK;
         if (status == ES_INVALID && error) {
             (void)snprintf(error->path, sizeof error->path, "/bodies/%zu/elements", i);
         }
@@ -58,10 +66,13 @@ static es_status prepare_panels(es_solver *solver, const es_model *model, es_run
         free(outlines[i].points);
     }
     free(outlines);
-    return status == ES_OK ? es_panel_solver_mesh(solver->panels, run, &solver->info.warnings, error) : status;
+    return status == ES_OK
+               ? es_panel_solver_mesh(solver->panels, run, &solver->info.warnings, error)
+               : status;
 }
 
-es_status es_solver_prepare(es_solver *solver, const es_model *model, es_run *run, es_error *error) {
+es_status es_solver_prepare(es_solver *solver, const es_model *model, es_run *run,
+                            es_error *error) {
     es_status status = es_model_check(model, &solver->info.warnings, error);
     if (status != ES_OK) {
         return status;

@@ -15,9 +15,10 @@ bool es_model_is_adaptive(const es_model *model) {
 }
 
 bool es_model_is_straight(const es_model *model) {
-    bool is_plain = model->layer_count == 0 && !model->background.is_void && model->body_count > 0 &&
-                    model->motion == ES_IN_PLANE && model->crack_count == 0 &&
-                    model->transducer_count == 0 && model->snap == 0 && !es_model_has_fluid(model);
+    bool is_plain = model->layer_count == 0 && !model->background.is_void &&
+                    model->body_count > 0 && model->motion == ES_IN_PLANE &&
+                    model->crack_count == 0 && model->transducer_count == 0 && model->snap == 0 &&
+                    !es_model_has_fluid(model);
     bool all_have_elements = true;
     for (size_t i = 0; i < model->body_count; i++) {
         const es_body *body = &model->bodies[i];

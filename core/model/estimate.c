@@ -42,8 +42,9 @@ static es_status forecast(const es_solver *solver, const es_model *model, double
     return status;
 }
 
-static es_status estimate_straight(es_solver *solver, const es_model *model, const es_wave *waves, size_t wave_count, es_run *run,
-                                   es_estimate *estimate, es_error *error) {
+static es_status estimate_straight(es_solver *solver, const es_model *model, const es_wave *waves,
+                                   size_t wave_count, es_run *run, es_estimate *estimate,
+                                   es_error *error) {
     double thinning = 1;
     es_status status = es_solver_mesh(solver, model, run, &thinning, error);
     if (status == ES_OK) {
@@ -52,7 +53,8 @@ static es_status estimate_straight(es_solver *solver, const es_model *model, con
                                    thinning == 1 ? &solver->info.warnings : NULL, error);
         es_incidents_free(&incidents);
     }
-    return status == ES_OK ? es_explain(error, forecast(solver, model, thinning, estimate)) : status;
+    return status == ES_OK ? es_explain(error, forecast(solver, model, thinning, estimate))
+                           : status;
 }
 
 es_status es_model_estimate(const es_model *model, const es_wave *waves, size_t wave_count,
@@ -67,11 +69,14 @@ es_status es_model_estimate_with(const es_model *model, const es_wave *waves, si
     es_solver solver = {0};
     es_run run;
     es_run_begin(&run, control);
-    es_status status = model ? es_solver_prepare(&solver, model, &run, error) : es_fail(error, ES_INVALID, "", "the model is NULL");
+    es_status status = model ? es_solver_prepare(&solver, model, &run, error)
+                             : es_fail(error, ES_INVALID, "", "the model is NULL");
     if (status == ES_OK && solver.panels) {
         estimate->warnings = solver.info.warnings;
         status = es_waves_check(model, waves, wave_count, error);
-        status = status == ES_OK ? es_panel_solver_forecast(solver.panels, waves, wave_count, &run, estimate, error) : status;
+        status = status == ES_OK ? es_panel_solver_forecast(solver.panels, waves, wave_count, &run,
+                                                            estimate, error)
+                                 : status;
     } else if (status == ES_OK) {
         status = estimate_straight(&solver, model, waves, wave_count, &run, estimate, error);
     }

@@ -21,12 +21,15 @@ static void put_point(const es_graph *graph, es_vec scaled, double *to) {
 }
 
 /* The nodes of the runs from `first` to `last`, and the routes that they lie on. */
-static void list_nodes(const es_panel_solver *solver, size_t first, size_t last, size_t first_route, double *points, int32_t *routes) {
+static void list_nodes(const es_panel_solver *solver, size_t first, size_t last, size_t first_route,
+                       double *points, int32_t *routes) {
     size_t next = 0;
-    for (const es_node_run *run = solver->nodes.runs + first; run < solver->nodes.runs + last; run++) {
+    for (const es_node_run *run = solver->nodes.runs + first; run < solver->nodes.runs + last;
+         run++) {
         for (size_t i = 0; i < run->count; i++, next++) {
             if (points) {
-                put_point(&solver->setting.graph, es_node_at(&solver->setting, run, i).point, points + 2 * next);
+                put_point(&solver->setting.graph, es_node_at(&solver->setting, run, i).point,
+                          points + 2 * next);
             }
             if (routes) {
                 routes[next] = run->route - (int32_t)first_route;
@@ -43,13 +46,15 @@ void es_solver_get_nodes(const es_solver *solver, double *nodes, int32_t *node_b
     }
 }
 
-void es_solver_get_cracks(const es_solver *solver, double *nodes, int32_t *node_crack, double *tips) {
+void es_solver_get_cracks(const es_solver *solver, double *nodes, int32_t *node_crack,
+                          double *tips) {
     const es_panel_solver *panels = solver->panels;
     if (!panels) {
         return;
     }
     const es_graph *graph = &panels->setting.graph;
-    list_nodes(panels, panels->nodes.outline_runs, panels->nodes.run_count, graph->body_count, nodes, node_crack);
+    list_nodes(panels, panels->nodes.outline_runs, panels->nodes.run_count, graph->body_count,
+               nodes, node_crack);
     for (size_t i = 0; tips && i < panels->nodes.tip_count; i++) {
         int32_t vertex;
         es_tip_span(graph, panels->nodes.tips[i], &vertex);

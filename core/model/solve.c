@@ -35,9 +35,10 @@ static bool is_reference_of(const es_solver *reference, const es_solver *solver)
     }
     const es_setting *a = &reference->panels->setting;
     const es_setting *b = &solver->panels->setting;
-    bool same = reference->panels->original_unknowns == solver->panels->discrete->space.unknown_count + 1 &&
-                a->graph.edge_count == b->graph.edge_count &&
-                a->apertures.count == b->apertures.count && es_scenes_equal(&a->scene, &b->scene);
+    bool same =
+        reference->panels->original_unknowns == solver->panels->discrete->space.unknown_count + 1 &&
+        a->graph.edge_count == b->graph.edge_count && a->apertures.count == b->apertures.count &&
+        es_scenes_equal(&a->scene, &b->scene);
     for (size_t i = 0; same && i < a->graph.edge_count; i++) {
         same = a->graph.edges[i].length == b->graph.edges[i].length;
     }
@@ -51,10 +52,13 @@ static es_status check_outputs(const es_solver *solver, const es_outputs *output
         return es_fail(error, ES_INVALID, "/reference",
                        "an error estimate needs this solver's es_solver_create_reference");
     }
-    bool is_far = (outputs->far_count && (outputs->far_p || outputs->far_s)) || outputs->scattering_cross_section || outputs->extinction_cross_section;
-    if (is_far && (scene->media[0].is_void || (solver->panels && solver->panels->model.layer_count))) {
+    bool is_far = (outputs->far_count && (outputs->far_p || outputs->far_s)) ||
+                  outputs->scattering_cross_section || outputs->extinction_cross_section;
+    if (is_far &&
+        (scene->media[0].is_void || (solver->panels && solver->panels->model.layer_count))) {
         return es_fail(error, ES_INVALID, "/far_angles_deg",
-                       "far fields and cross-sections need a uniform background that carries waves; ask for points instead");
+                       "far fields and cross-sections need a uniform background that carries "
+                       "waves; ask for points instead");
     }
     for (size_t i = 0; i < outputs->far_count; i++) {
         if (!outputs->far_angles_deg || !isfinite(outputs->far_angles_deg[i])) {
@@ -82,12 +86,15 @@ es_status es_solver_solve(const es_solver *solver, const es_wave *waves, size_t 
     if (status == ES_OK && !solver->panels) {
         return es_straight_solve(solver, waves, wave_count, outputs, control, error);
     }
-    status = status == ES_OK ? es_waves_check(&solver->panels->model, waves, wave_count, error) : status;
+    status =
+        status == ES_OK ? es_waves_check(&solver->panels->model, waves, wave_count, error) : status;
     if (status == ES_OK) {
         es_run run;
         es_run_begin(&run, control);
-        const es_panel_solver *reference = outputs->error_estimate ? outputs->reference->panels : NULL;
-        status = es_panel_solver_solve(solver->panels, reference, waves, wave_count, outputs, &run, error);
+        const es_panel_solver *reference =
+            outputs->error_estimate ? outputs->reference->panels : NULL;
+        status = es_panel_solver_solve(solver->panels, reference, waves, wave_count, outputs, &run,
+                                       error);
         es_run_end(&run);
     }
     return status;

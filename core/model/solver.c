@@ -123,10 +123,12 @@ static es_status build_reference(es_solver *reference, const es_solver *solver, 
                                  es_error *error) {
     if (solver->panels) {
         reference->panels = es_alloc(1, sizeof *reference->panels);
-        if (!reference->panels || es_panel_solver_adopt(reference->panels, &solver->panels->model, NULL) != ES_OK) {
+        if (!reference->panels ||
+            es_panel_solver_adopt(reference->panels, &solver->panels->model, NULL) != ES_OK) {
             return es_explain(error, ES_NO_MEMORY);
         }
-        return es_panel_solver_raise(reference->panels, solver->panels, run, &reference->info, error);
+        return es_panel_solver_raise(reference->panels, solver->panels, run, &reference->info,
+                                     error);
     }
     es_run_phase(run, "meshing", 1);
     es_status status = es_run_reserve(run, 3 * es_solver_own_bytes(solver));
@@ -155,8 +157,9 @@ static es_status create(const es_model *model, const es_solver *original, const 
                         es_solver **solver, es_error *error) {
     double began = es_seconds();
     if (!solver || (!model && !original)) {
-        return es_fail(error, ES_INVALID, "", "a model or solver, and a place for the result, are "
-                                              "needed: one of them is NULL");
+        return es_fail(error, ES_INVALID, "",
+                       "a model or solver, and a place for the result, are "
+                       "needed: one of them is NULL");
     }
     *solver = NULL;
     es_solver *made = es_alloc_zero(1, sizeof *made);

@@ -14,7 +14,7 @@ struct es_solver {
     es_geometry geometry;
     es_mesh mesh;
     es_system *system;
-    double verified_error; /* of the trial waves, with mesh.accuracy */
+    double verified_error;     /* of the trial waves, with mesh.accuracy */
     es_solver_options options; /* as given to the system */
     bool *keeps_area;          /* by body: its nodes sit off the outline */
     /* Positive in a reference alone: the relative difference between its results and those of the

@@ -71,7 +71,9 @@ static es_status locate_force(context *at, const es_source *source, int32_t *reg
 static es_status scale_source(context *at, const es_source *source, es_scaled_source *scaled) {
     int32_t region = 0;
     if (source->type == ES_MOMENT) {
-        return refuse(at, "type", "a moment needs panels of high order: give mesh.accuracy instead of elements, a rank or order 1");
+        return refuse(at, "type",
+                      "a moment needs panels of high order: give mesh.accuracy instead of "
+                      "elements, a rank or order 1");
     }
     es_status status = source->type == ES_POINT_FORCE ? locate_force(at, source, &region) : ES_OK;
     if (status != ES_OK) {

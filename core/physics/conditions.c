@@ -26,10 +26,12 @@ static es_condition_kind kind_of(const es_setting *setting, const es_edge *edge)
 static bool add_bond(es_setting *setting, int32_t edge, const es_bond *bond, bool is_crack) {
     es_condition *condition = &setting->conditions[edge];
     const int32_t *regions = setting->graph.edges[edge].regions;
-    if (es_phase_of(setting, regions[0]) != ES_SOLID || es_phase_of(setting, regions[1]) != ES_SOLID) {
+    if (es_phase_of(setting, regions[0]) != ES_SOLID ||
+        es_phase_of(setting, regions[1]) != ES_SOLID) {
         return false;
     }
-    const es_spring springs[2] = {setting->components == 1 ? bond->shear : bond->normal, bond->shear};
+    const es_spring springs[2] = {setting->components == 1 ? bond->shear : bond->normal,
+                                  bond->shear};
     for (int c = 0; c < setting->components; c++) {
         if (!springs[c].given && !is_crack) {
             continue;
@@ -78,9 +80,9 @@ static es_status follow_outline(es_setting *setting, size_t body, bool is_prescr
         condition->inner_side = span->is_reversed ? ES_RIGHT : ES_LEFT;
         condition->is_prescribed |= is_prescribed;
         around = edge->regions[!condition->inner_side];
-        matters |= condition->kind != ES_IDLE ||
-                   (around > 0 && around <= (int32_t)graph->body_count &&
-                    !setting->model->bodies[around - 1].material.is_void);
+        matters |=
+            condition->kind != ES_IDLE || (around > 0 && around <= (int32_t)graph->body_count &&
+                                           !setting->model->bodies[around - 1].material.is_void);
         add_bond(setting, span->edge, &drawn->bond, false);
         if (is_prescribed && graph->vertices[edge->vertices[0]].degree != 2) {
             char path[ES_PATH_SIZE];
@@ -205,7 +207,8 @@ es_status es_conditions_init(es_setting *setting, const bool *prescribed, es_err
     for (size_t i = 0; status == ES_OK && i < edges; i++) {
         const es_edge *edge = &graph->edges[i];
         setting->conditions[i] =
-            (es_condition){.kind = kind_of(setting, edge), .inner_side = ES_RIGHT,
+            (es_condition){.kind = kind_of(setting, edge),
+                           .inner_side = ES_RIGHT,
                            .is_flat = edge->regions[0] != edge->regions[1] &&
                                       is_background(setting, edge->regions[0]) &&
                                       is_background(setting, edge->regions[1])};

@@ -41,8 +41,14 @@ static double try_edge(void *user, int32_t edge) {
     if (rank > at->rank || (rank == at->rank && edge < at->place.edge)) {
         double ends = at->reach / own->length;
         at->rank = rank;
-        at->place = (es_place){own->regions[side], edge, nearest.t < ends ? 0 : nearest.t > 1 - ends ? 1 : nearest.t,
-                               0, side, true};
+        at->place = (es_place){own->regions[side],
+                               edge,
+                               nearest.t < ends       ? 0
+                               : nearest.t > 1 - ends ? 1
+                                                      : nearest.t,
+                               0,
+                               side,
+                               true};
     }
     return at->reach;
 }
@@ -60,20 +66,25 @@ es_place es_setting_locate(const es_setting *setting, es_vec point) {
 es_vec es_point_beside(const es_setting *setting, const es_place *place) {
     const es_edge *edge = &setting->graph.edges[place->edge];
     double off = 2 * ON_EDGE * (1 + es_vec_length(es_piece_point(&edge->piece, place->t)));
-    double along = es_lesser(es_greater(50 * off, 20 * setting->graph.rounding) / edge->length, 0.5);
+    double along =
+        es_lesser(es_greater(50 * off, 20 * setting->graph.rounding) / edge->length, 0.5);
     double t = es_clamp(place->t, along, 1 - along);
     es_vec normal = es_vec_normal(es_piece_velocity(&edge->piece, t));
-    return es_vec_step(es_piece_point(&edge->piece, t), place->side == ES_LEFT ? -off : off, normal);
+    return es_vec_step(es_piece_point(&edge->piece, t), place->side == ES_LEFT ? -off : off,
+                       normal);
 }
 
-void es_add_background(const es_setting *setting, const es_excitation *wave, int32_t region, es_vec point,
-                       double factor, es_field *field, es_complex gradient[2][2]) {
+void es_add_background(const es_setting *setting, const es_excitation *wave, int32_t region,
+                       es_vec point, double factor, es_field *field, es_complex gradient[2][2]) {
     const es_scene *scene = &setting->scene;
     const es_medium *medium = &scene->media[region];
     es_vec place = es_graph_unscale(&setting->graph, point);
     for (size_t i = 0; i < wave->background_count; i++) {
-        es_flat_field flat = es_flat_wave_at(wave->backgrounds[i].wave, (size_t)es_layer_of(setting, region), (double[2]){place.x, place.y});
-        es_complex size = factor * wave->backgrounds[i].amplitude * (medium->is_fluid ? scene->length / scene->modulus : 1);
+        es_flat_field flat =
+            es_flat_wave_at(wave->backgrounds[i].wave, (size_t)es_layer_of(setting, region),
+                            (double[2]){place.x, place.y});
+        es_complex size = factor * wave->backgrounds[i].amplitude *
+                          (medium->is_fluid ? scene->length / scene->modulus : 1);
         es_complex slope[2][2] = {{0}};
         for (int c = 0; c < (medium->is_scalar ? 1 : 2); c++) {
             field->value[c] += size * flat.value[c];
@@ -117,17 +128,22 @@ static es_status refuse_place(const reader *at, const es_source *source, int32_t
     }
     es_phase phase = setting->phases[region];
     const char *remedy = source->type == ES_POINT_SOURCE
-                             ? phase == ES_SOLID ? "a solid; use a point_force or a moment there" : "a void; it must be in a fluid"
-                         : phase == ES_FLUID ? "a fluid; use a point_source there"
-                                             : "a void; it must be inside a solid, or on its surface";
+                             ? phase == ES_SOLID ? "a solid; use a point_force or a moment there"
+                                                 : "a void; it must be in a fluid"
+                         : phase == ES_FLUID
+                             ? "a fluid; use a point_source there"
+                             : "a void; it must be inside a solid, or on its surface";
     return es_fail(at->error, ES_INVALID, path, "the %s at (%.14g, %.14g) lies inside %s, %s",
-                   source->type == ES_POINT_FORCE ? "force" : source->type == ES_MOMENT ? "moment" : "point source",
+                   source->type == ES_POINT_FORCE ? "force"
+                   : source->type == ES_MOMENT    ? "moment"
+                                                  : "point source",
                    source->position[0], source->position[1], host, remedy);
 }
 
 static void add_focus(es_excitations *made, es_focus focus) {
     /* Neighbouring waves often differ in their force alone. */
-    for (size_t i = made->focus_count > 256 ? made->focus_count - 256 : 0; i < made->focus_count; i++) {
+    for (size_t i = made->focus_count > 256 ? made->focus_count - 256 : 0; i < made->focus_count;
+         i++) {
         es_focus *known = &made->foci[i];
         if (known->point.x == focus.point.x && known->point.y == focus.point.y) {
             known->is_moment |= focus.is_moment;
@@ -144,7 +160,8 @@ static es_status add_point_source(const reader *at, const es_source *source) {
     if (!(es_vec_length(point) < 1e15)) {
         char path[ES_PATH_SIZE + 16];
         (void)snprintf(path, sizeof path, "%s/position", at->path);
-        return es_fail(at->error, ES_INVALID, path, "a source must lie within 1e15 times the model's size of it");
+        return es_fail(at->error, ES_INVALID, path,
+                       "a source must lie within 1e15 times the model's size of it");
     }
     es_place place = es_setting_locate(setting, point);
     es_phase wanted = source->type == ES_POINT_SOURCE ? ES_FLUID : ES_SOLID;
@@ -163,7 +180,8 @@ static es_status add_point_source(const reader *at, const es_source *source) {
         scaled->position[0] = inside.x;
         scaled->position[1] = inside.y;
     }
-    add_focus(at->made, (es_focus){point, place.region, place.edge, place.t, .is_moment = source->type == ES_MOMENT});
+    add_focus(at->made, (es_focus){point, place.region, place.edge, place.t,
+                                   .is_moment = source->type == ES_MOMENT});
     return ES_OK;
 }
 
@@ -172,7 +190,8 @@ static void add_firings(const reader *at, const es_source *source) {
     const size_t *first = at->setting->apertures.first_element + source->transducer;
     es_complex amplitude = es_delayed(scene, source, source->amplitude);
     if (!source->all_elements) {
-        at->made->firings[at->made->firing_count++] = (es_firing){first[0] + source->element, amplitude};
+        at->made->firings[at->made->firing_count++] =
+            (es_firing){first[0] + source->element, amplitude};
         return;
     }
     for (size_t i = 0; i < first[1] - first[0]; i++) {
@@ -185,7 +204,8 @@ static void add_firings(const reader *at, const es_source *source) {
 static es_status add_source(const reader *at, const es_source *source) {
     es_excitations *made = at->made;
     const es_model *model = at->setting->model;
-    if (source->type == ES_POINT_FORCE || source->type == ES_MOMENT || source->type == ES_POINT_SOURCE) {
+    if (source->type == ES_POINT_FORCE || source->type == ES_MOMENT ||
+        source->type == ES_POINT_SOURCE) {
         return add_point_source(at, source);
     }
     if (source->type == ES_TRANSDUCER) {
@@ -197,21 +217,25 @@ static es_status add_source(const reader *at, const es_source *source) {
         return ES_OK;
     }
     es_background *own = &made->backgrounds[made->background_count++];
-    *own = (es_background){NULL, es_delayed(&at->setting->scene, source, source->amplitude), source->type == ES_GUIDED,
-                           source->mode, source->direction < 0 ? -1 : 1};
-    return own->is_guided ? es_flat_guided_wave(model, at->modes, source, at->path, &own->wave, at->error)
-                          : es_flat_plane_wave(model, source, at->path, &own->wave, at->error);
+    *own = (es_background){NULL, es_delayed(&at->setting->scene, source, source->amplitude),
+                           source->type == ES_GUIDED, source->mode, source->direction < 0 ? -1 : 1};
+    return own->is_guided
+               ? es_flat_guided_wave(model, at->modes, source, at->path, &own->wave, at->error)
+               : es_flat_plane_wave(model, source, at->path, &own->wave, at->error);
 }
 
-es_status es_excitations_init(es_excitations *made, const es_setting *setting, const es_modes *modes,
-                              const es_wave *waves, size_t count, es_error *error) {
+es_status es_excitations_init(es_excitations *made, const es_setting *setting,
+                              const es_modes *modes, const es_wave *waves, size_t count,
+                              es_error *error) {
     size_t sources = 0;
     size_t firings = 0;
     for (size_t w = 0; w < count; w++) {
         sources += waves[w].source_count;
         for (size_t s = 0; s < waves[w].source_count; s++) {
             const es_source *source = &waves[w].sources[s];
-            firings += source->type != ES_TRANSDUCER ? 0 : source->all_elements ? setting->apertures.count : 1;
+            firings += source->type != ES_TRANSDUCER ? 0
+                       : source->all_elements        ? setting->apertures.count
+                                                     : 1;
         }
     }
     *made = (es_excitations){.count = count,
@@ -231,11 +255,12 @@ es_status es_excitations_init(es_excitations *made, const es_setting *setting, c
             (void)snprintf(at.path, sizeof at.path, "/waves/%zu/sources/%zu", w, s);
             status = add_source(&at, &waves[w].sources[s]);
         }
-        made->waves[w] = (es_excitation){{made->source_count - before.source_count, made->sources + before.source_count},
-                                         made->background_count - before.background_count,
-                                         made->firing_count - before.firing_count,
-                                         made->backgrounds + before.background_count,
-                                         made->firings + before.firing_count};
+        made->waves[w] = (es_excitation){
+            {made->source_count - before.source_count, made->sources + before.source_count},
+            made->background_count - before.background_count,
+            made->firing_count - before.firing_count,
+            made->backgrounds + before.background_count,
+            made->firings + before.firing_count};
     }
     return status;
 }

@@ -48,8 +48,9 @@ typedef struct {
 
 /* For waves that have passed es_waves_check. `modes` is needed by guided waves alone. Free the
  * excitations even after a failure. */
-es_status es_excitations_init(es_excitations *made, const es_setting *setting, const es_modes *modes,
-                              const es_wave *waves, size_t count, es_error *error);
+es_status es_excitations_init(es_excitations *made, const es_setting *setting,
+                              const es_modes *modes, const es_wave *waves, size_t count,
+                              es_error *error);
 void es_excitations_free(es_excitations *made);
 
 /* A field at a point, as es_source_add_field gives it. */
@@ -59,8 +60,8 @@ typedef struct {
 
 /* Adds `factor` times the layers' response at a point of a layer's region, and, unless it is NULL,
  * the gradient [component][axis] of its value. */
-void es_add_background(const es_setting *setting, const es_excitation *wave, int32_t region, es_vec point,
-                       double factor, es_field *field, es_complex gradient[2][2]);
+void es_add_background(const es_setting *setting, const es_excitation *wave, int32_t region,
+                       es_vec point, double factor, es_field *field, es_complex gradient[2][2]);
 
 /* A point on an edge belongs to its outer side, unless only the other is a solid, or only the other
  * is not a void. */

@@ -20,7 +20,8 @@ es_complex es_delayed(const es_scene *scene, const es_source *source, es_complex
     return source->delay == 0 ? amplitude : amplitude * cexp(I * scene->omega * source->delay);
 }
 
-static es_scaled_source scale_point_source(const es_scene *scene, const es_source *source, int32_t region) {
+static es_scaled_source scale_point_source(const es_scene *scene, const es_source *source,
+                                           int32_t region) {
     const es_medium *medium = &scene->media[region];
     es_scaled_source scaled = {.region = region};
     int components = medium->is_scalar ? 1 : 2;
@@ -31,10 +32,12 @@ static es_scaled_source scale_point_source(const es_scene *scene, const es_sourc
         scaled.vector[i] = es_delayed(scene, source, source->force[i] / scene->modulus);
     }
     for (int i = 0; source->type == ES_MOMENT && i <= components; i++) {
-        scaled.moment[i] = es_delayed(scene, source, source->moment[i] / scene->modulus / scene->length);
+        scaled.moment[i] =
+            es_delayed(scene, source, source->moment[i] / scene->modulus / scene->length);
     }
     if (source->type == ES_POINT_SOURCE) {
-        scaled.vector[0] = es_delayed(scene, source, source->amplitude) * medium->mu * scene->length / scene->modulus;
+        scaled.vector[0] = es_delayed(scene, source, source->amplitude) * medium->mu *
+                           scene->length / scene->modulus;
     }
     return scaled;
 }
@@ -50,9 +53,11 @@ es_scaled_source es_source_scale(const es_scene *scene, const es_source *source,
     scaled.k = is_p ? scene->media[0].k_p : scene->media[0].k_s;
     double travelled = (d[0] * scene->origin[0] + d[1] * scene->origin[1]) / scene->length;
     scaled.travelled = cimag(scaled.k) == 0 ? 0 : travelled;
-    es_complex amplitude = es_delayed(scene, source, source->amplitude) * cexp(I * scaled.k * (travelled - scaled.travelled));
+    es_complex amplitude = es_delayed(scene, source, source->amplitude) *
+                           cexp(I * scaled.k * (travelled - scaled.travelled));
     if (scene->media[0].is_scalar) {
-        scaled.vector[0] = scene->media[0].is_fluid ? amplitude / (I * scaled.k * scene->media[0].mu) : amplitude;
+        scaled.vector[0] =
+            scene->media[0].is_fluid ? amplitude / (I * scaled.k * scene->media[0].mu) : amplitude;
         return scaled;
     }
     scaled.vector[0] = amplitude * (is_p ? d[0] : -d[1]);
@@ -109,7 +114,8 @@ static void add_force_at(const es_complex *k, const es_complex f[2], es_complex 
 }
 
 /* A moment is the jump of kernel.h with (lambda + mu) a and mu b for its mean and its deviator. */
-static void add_moment_at(const es_medium *medium, const es_complex *k, const es_complex moment[3], es_complex *u, es_complex *stress) {
+static void add_moment_at(const es_medium *medium, const es_complex *k, const es_complex moment[3],
+                          es_complex *u, es_complex *stress) {
     es_complex a = (moment[0] + moment[1]) / (2 * (medium->modulus - medium->mu));
     es_complex b[2] = {(moment[0] - moment[1]) / (2 * medium->mu), moment[2] / medium->mu};
     u[0] -= k[ES_P_X] * a + (k[ES_Q1_X] + k[ES_Q3_X]) * b[0] + (k[ES_Q1_Y] + k[ES_Q3_Y]) * b[1];
@@ -124,14 +130,19 @@ static void add_moment_at(const es_medium *medium, const es_complex *k, const es
 }
 
 /* u = (f g - moment.grad g) / mu, and the Hessian of g follows from Helmholtz's equation. */
-static void add_scalar_at(const es_medium *medium, const es_complex *k, double dx, double dy, const es_scaled_source *source, es_complex *u, es_complex *stress) {
+static void add_scalar_at(const es_medium *medium, const es_complex *k, double dx, double dy,
+                          const es_scaled_source *source, es_complex *u, es_complex *stress) {
     const es_complex *moment = source->moment;
-    u[0] += (source->vector[0] * k[ES_GREEN_S] - moment[0] * k[ES_GREEN_SX] - moment[1] * k[ES_GREEN_SY]) / medium->mu;
+    u[0] += (source->vector[0] * k[ES_GREEN_S] - moment[0] * k[ES_GREEN_SX] -
+             moment[1] * k[ES_GREEN_SY]) /
+            medium->mu;
     double square = dx * dx + dy * dy;
     es_complex across = (dx * k[ES_GREEN_SX] + dy * k[ES_GREEN_SY]) / square;
-    es_complex along = (-medium->s.k_squared * k[ES_GREEN_S] - 2 * across) * (moment[0] * dx + moment[1] * dy) / square;
+    es_complex along = (-medium->s.k_squared * k[ES_GREEN_S] - 2 * across) *
+                       (moment[0] * dx + moment[1] * dy) / square;
     for (int i = 0; stress && i < 2; i++) {
-        stress[i] += source->vector[0] * k[ES_GREEN_SX + i] - across * moment[i] - along * (i ? dy : dx);
+        stress[i] +=
+            source->vector[0] * k[ES_GREEN_SX + i] - across * moment[i] - along * (i ? dy : dx);
     }
 }
 

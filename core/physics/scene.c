@@ -17,8 +17,9 @@ es_status es_medium_vet(const es_medium *medium, int32_t region, es_error *error
 }
 
 bool es_scenes_equal(const es_scene *a, const es_scene *b) {
-    bool same = a->region_count == b->region_count && a->length == b->length && a->modulus == b->modulus &&
-                a->origin[0] == b->origin[0] && a->origin[1] == b->origin[1];
+    bool same = a->region_count == b->region_count && a->length == b->length &&
+                a->modulus == b->modulus && a->origin[0] == b->origin[0] &&
+                a->origin[1] == b->origin[1];
     for (size_t i = 0; same && i < a->region_count; i++) {
         same = a->media[i].mu == b->media[i].mu && a->media[i].modulus == b->media[i].modulus &&
                a->media[i].inertia == b->media[i].inertia;

@@ -69,7 +69,8 @@ static es_status make_media(es_setting *setting, es_error *error) {
         } else {
             es_medium_init(medium, material, omega, scene->length, scene->modulus);
         }
-        es_status status = es_medium_vet(medium, es_graph_public_region(&setting->graph, (int32_t)region), error);
+        es_status status =
+            es_medium_vet(medium, es_graph_public_region(&setting->graph, (int32_t)region), error);
         if (status != ES_OK) {
             return status;
         }
@@ -153,8 +154,7 @@ static void choose_ends(es_setting *setting, es_graph_extent *extent) {
     extent->closes_ends = setting->is_plate;
 }
 
-static es_status make_scene(es_setting *setting, const es_material *leading,
-                            es_error *error) {
+static es_status make_scene(es_setting *setting, const es_material *leading, es_error *error) {
     const es_graph *graph = &setting->graph;
     es_scene *scene = &setting->scene;
     size_t regions = count_regions(setting->model);
@@ -188,7 +188,8 @@ es_status es_setting_init(es_setting *setting, const es_model *model, const bool
     }
     choose_accuracy(setting);
     double speed = sqrt((leading->mu > 0 ? leading->mu : leading->lambda) / leading->density);
-    double omega = model->mesh.omega > 0 ? model->mesh.omega : hypot(model->omega, model->omega_imag);
+    double omega =
+        model->mesh.omega > 0 ? model->mesh.omega : hypot(model->omega, model->omega_imag);
     es_graph_extent extent = {.fallback_length = speed / omega, .margins = {1, 1}};
     es_status status = es_graph_init(&setting->graph, model, &extent, run, warnings, error);
     if (status == ES_OK) {

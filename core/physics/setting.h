@@ -25,11 +25,12 @@ typedef struct {
     /* Springs along the normal and the tangent, or along z alone. One that has parted is slack. */
     es_complex compliance[2];
     bool is_slack[2];
-    bool is_flat;      /* an undisturbed interface between layers, or a plate's end */
-    bool is_tied;      /* joined to an interface through other edges */
+    bool is_flat;       /* an undisturbed interface between layers, or a plate's end */
+    bool is_tied;       /* joined to an interface through other edges */
     bool is_prescribed; /* one of a body's `elements` */
-    int inner_side;    /* where the later body lies whose outline this is; else below, or a crack's right */
-    int32_t holes[2];  /* by side: the hole of that region which it borders, or -1 */
+    int inner_side;     /* where the later body lies whose outline this is; else below, or a crack's
+                           right */
+    int32_t holes[2];   /* by side: the hole of that region which it borders, or -1 */
 } es_condition;
 
 /* How much of the interfaces a job needs, in scaled units. */
@@ -54,8 +55,8 @@ typedef struct {
     /* The error that the mesh aims at, and its frequency over the model's. */
     double accuracy, mesh_frequency;
 
-    /* With layers: the interfaces are undamped over `covered`, and beyond it either end in a plate's
-     * own modes or run on for `tail` with ever stronger dashpots. */
+    /* With layers: the interfaces are undamped over `covered`, and beyond it either end in a
+     * plate's own modes or run on for `tail` with ever stronger dashpots. */
     bool is_plate;
     es_coverage coverage;
     double covered[2], depth, tail;

@@ -23,20 +23,28 @@ static int32_t layer_region_at(const es_setting *setting, es_vec point, int32_t 
     for (size_t layer = 0; layer < model->layer_count && es_layer_of(setting, own) < 0; layer++) {
         int32_t region = layer ? (int32_t)(model->body_count + layer) : 0;
         double slack = 2 * setting->graph.rounding + 1e-13;
-        bool is_below_top = layer == 0 || point.y <= es_graph_scale(&setting->graph, (double[2]){0, model->layers[layer].top}).y + slack;
-        bool is_above_bottom = layer + 1 == model->layer_count || point.y >= es_graph_scale(&setting->graph, (double[2]){0, model->layers[layer + 1].top}).y - slack;
+        bool is_below_top =
+            layer == 0 ||
+            point.y <=
+                es_graph_scale(&setting->graph, (double[2]){0, model->layers[layer].top}).y + slack;
+        bool is_above_bottom =
+            layer + 1 == model->layer_count ||
+            point.y >=
+                es_graph_scale(&setting->graph, (double[2]){0, model->layers[layer + 1].top}).y -
+                    slack;
         if (is_below_top && is_above_bottom && setting->phases[region] != ES_VOID &&
-            (found < 0 || (setting->phases[found] == ES_FLUID && setting->phases[region] == ES_SOLID))) {
+            (found < 0 ||
+             (setting->phases[found] == ES_FLUID && setting->phases[region] == ES_SOLID))) {
             found = region;
         }
     }
     return es_layer_of(setting, own) < 0 ? found : own;
 }
 
-/* A trace holds every source but the layers' field on their interfaces, and a sum over the sides holds
- * none that acts in its region. False if the point lies on a source whose field counts. */
-static bool add_incident(const reading *at, const es_excitation *wave, const es_place *place, bool is_trace, es_vec point,
-                         es_complex *u, es_complex *stress) {
+/* A trace holds every source but the layers' field on their interfaces, and a sum over the sides
+ * holds none that acts in its region. False if the point lies on a source whose field counts. */
+static bool add_incident(const reading *at, const es_excitation *wave, const es_place *place,
+                         bool is_trace, es_vec point, es_complex *u, es_complex *stress) {
     const es_setting *setting = at->solution->discrete->setting;
     const es_scene *scene = &setting->scene;
     bool is_finite = true;
@@ -50,13 +58,17 @@ static bool add_incident(const reading *at, const es_excitation *wave, const es_
         }
         if (factor != 0) {
             es_field field = {{0}, {0}};
-            es_source_add_field(scene, source, 1, (const double(*)[2]) & (double[2]){point.x, point.y}, field.value,
+            es_source_add_field(scene, source, 1,
+                                (const double(*)[2]) & (double[2]){point.x, point.y}, field.value,
                                 stress || medium->is_fluid ? field.stress : NULL);
             es_add_reported(setting, medium, &field, factor, u, stress);
         }
     }
-    bool lacks_layers = is_trace ? setting->conditions[place->edge].is_flat : es_layer_of(setting, place->region) >= 0;
-    int32_t region = wave->background_count && lacks_layers != at->scattered ? layer_region_at(setting, point, place->region) : -1;
+    bool lacks_layers = is_trace ? setting->conditions[place->edge].is_flat
+                                 : es_layer_of(setting, place->region) >= 0;
+    int32_t region = wave->background_count && lacks_layers != at->scattered
+                         ? layer_region_at(setting, point, place->region)
+                         : -1;
     if (region >= 0) {
         es_field field = {{0}, {0}};
         es_add_background(setting, wave, region, point, 1, &field, NULL);
@@ -66,7 +78,8 @@ static bool add_incident(const reading *at, const es_excitation *wave, const es_
 }
 
 /* `field` is NULL in a void. */
-static void report(const reading *at, size_t index, size_t wave, const es_field *field, bool is_trace, es_vec point) {
+static void report(const reading *at, size_t index, size_t wave, const es_field *field,
+                   bool is_trace, es_vec point) {
     const es_setting *setting = at->solution->discrete->setting;
     const es_probes *probes = at->probes;
     const es_place *place = &at->places[index];
@@ -76,7 +89,8 @@ static void report(const reading *at, size_t index, size_t wave, const es_field 
     bool has_value = field != NULL;
     if (field) {
         es_add_reported(setting, &setting->scene.media[place->region], field, 1, values, stress);
-        has_value = add_incident(at, &at->solution->waves[wave], place, is_trace, point, values, stress);
+        has_value =
+            add_incident(at, &at->solution->waves[wave], place, is_trace, point, values, stress);
         if (!has_value || !es_scale_finite(values, 5, 1)) {
             *(has_value ? at->overflowed : at->met_source) = true;
         }
@@ -90,17 +104,20 @@ static void report(const reading *at, size_t index, size_t wave, const es_field 
     }
 }
 
-static void take_fields(const void *user, const es_receiver *receivers, size_t count, es_field *fields) {
+static void take_fields(const void *user, const es_receiver *receivers, size_t count,
+                        es_field *fields) {
     const reading *at = user;
     size_t waves = at->solution->count;
     for (size_t i = 0; i < count * waves; i++) {
-        report(at, receivers[i / waves].index, i % waves, &fields[i], false, es_vec_of(receivers[i / waves].point));
+        report(at, receivers[i / waves].index, i % waves, &fields[i], false,
+               es_vec_of(receivers[i / waves].point));
     }
     es_run_advance(at->run, count);
 }
 
 static bool is_represented(const es_setting *setting, const es_place *place) {
-    return setting->phases[place->region] != ES_VOID && (!place->on_edge || setting->conditions[place->edge].kind == ES_CRACKED);
+    return setting->phases[place->region] != ES_VOID &&
+           (!place->on_edge || setting->conditions[place->edge].kind == ES_CRACKED);
 }
 
 static es_status read_traces(const reading *at) {
@@ -114,10 +131,14 @@ static es_status read_traces(const reading *at) {
         if (is_represented(setting, place)) {
             continue;
         }
-        bool is_there = place->on_edge && es_tracer_read(&tracer, place->edge, place->t, 1, place->side, false, traces);
+        bool is_there = place->on_edge && es_tracer_read(&tracer, place->edge, place->t, 1,
+                                                         place->side, false, traces);
         for (size_t w = 0; w < at->solution->count; w++) {
-            es_field field = is_there ? es_field_of(&setting->scene.media[place->region], &traces[w]) : (es_field){{0}, {0}};
-            report(at, i, w, is_there ? &field : NULL, true, es_graph_scale(&setting->graph, at->probes->points + 2 * i));
+            es_field field = is_there
+                                 ? es_field_of(&setting->scene.media[place->region], &traces[w])
+                                 : (es_field){{0}, {0}};
+            report(at, i, w, is_there ? &field : NULL, true,
+                   es_graph_scale(&setting->graph, at->probes->points + 2 * i));
         }
         done++;
     }
@@ -139,26 +160,31 @@ static es_status read_regions(const reading *at, size_t *first, es_receiver *rec
     for (size_t i = 0; i < at->probes->count; i++) {
         const es_place *place = &at->places[i];
         if (is_represented(setting, place)) {
-            es_vec point = place->on_edge ? es_point_beside(setting, place) : es_graph_scale(&setting->graph, at->probes->points + 2 * i);
+            es_vec point = place->on_edge
+                               ? es_point_beside(setting, place)
+                               : es_graph_scale(&setting->graph, at->probes->points + 2 * i);
             receivers[first[place->region + 1]++] = (es_receiver){{point.x, point.y}, i};
         }
     }
     es_status status = ES_OK;
     for (size_t i = 0; i < regions && status == ES_OK; i++) {
         if (first[i + 1] > first[i]) {
-            status = es_represent(at->solution, (int32_t)i, receivers + first[i], first[i + 1] - first[i],
-                                  at->probes->stress || setting->phases[i] == ES_FLUID, take_fields, at, at->run);
+            status = es_represent(
+                at->solution, (int32_t)i, receivers + first[i], first[i + 1] - first[i],
+                at->probes->stress || setting->phases[i] == ES_FLUID, take_fields, at, at->run);
         }
     }
     return status;
 }
 
-es_status es_read_points(const es_solution *solution, const es_probes *probes, const es_place *places, bool scattered,
-                         es_run *run, es_warnings *warnings) {
+es_status es_read_probes(const es_solution *solution, const es_probes *probes,
+                         const es_place *places, bool scattered, es_run *run,
+                         es_warnings *warnings) {
     atomic_bool met_source = false;
     atomic_bool overflowed = false;
     reading at = {solution, probes, places, scattered, &met_source, &overflowed, run};
-    size_t *first = es_alloc_zero(solution->discrete->setting->scene.region_count + 2, sizeof *first);
+    size_t *first =
+        es_alloc_zero(solution->discrete->setting->scene.region_count + 2, sizeof *first);
     es_receiver *receivers = es_alloc(probes->count, sizeof *receivers);
     es_status status = first && receivers ? read_traces(&at) : ES_NO_MEMORY;
     status = status == ES_OK ? read_regions(&at, first, receivers) : status;

@@ -1,8 +1,8 @@
 /* The field of a region's sides at many receivers.
  *
- * The receivers are halved in space. Where a box holds many more of them than a Chebyshev grid needs,
- * the sides that are far from it are summed on that grid alone, and interpolated. Each side is cut
- * into stretches as short as the boxes beside it. */
+ * The receivers are halved in space. Where a box holds many more of them than a Chebyshev grid
+ * needs, the sides that are far from it are summed on that grid alone, and interpolated. Each side
+ * is cut into stretches as short as the boxes beside it. */
 #include "field/sums.h"
 #include "galerkin/integrals.h"
 #include "readout/solution.h"
@@ -61,7 +61,8 @@ void es_sum_channels(const es_solution *solution, const es_side *side, double *o
     size_t size = (size_t)(counts.channels * side->modes);
     size_t values = (size_t)(counts.value_channels * side->modes);
     memset(out, 0, 2 * solution->count * size * sizeof *out);
-    for (const es_function *own = space->functions + side->first; own < space->functions + side->first + side->count; own++) {
+    for (const es_function *own = space->functions + side->first;
+         own < space->functions + side->first + side->count; own++) {
         const double *sizes = es_numbers(solution->values, (size_t)own->index, 0);
         size_t count = es_is_flux(own) ? size - values : values;
         for (size_t half = 0; own->is_trial && half < 2 * solution->count; half++) {
@@ -79,11 +80,13 @@ static void add_near(batch *at, const stretch *source, size_t place) {
     size_t stride = es_whole_quads(modes);
     size_t channels = (size_t)sum->counts.channels;
     double moments[ES_MOMENT_ROW];
-    es_integrate_from_point(at->integrator, (es_vec){at->x[place], at->y[place]}, source->side, source->bounds.from, source->bounds.to, sum->kernels, moments);
+    es_integrate_from_point(at->integrator, (es_vec){at->x[place], at->y[place]}, source->side,
+                            source->bounds.from, source->bounds.to, sum->kernels, moments);
     at->integrator->green->respond(sum->medium, sum->with_stress, stride, moments, at->responses);
     size_t halves = 2 * sum->solution->count;
     for (size_t i = 0; i < 2 * sum->parts * halves; i++) {
-        const double *response = at->responses + (i / halves / 2 * channels * 2 + i / halves % 2) * stride;
+        const double *response =
+            at->responses + (i / halves / 2 * channels * 2 + i / halves % 2) * stride;
         const double *strength = source->channels + i % halves * channels * modes;
         double total = 0;
         for (size_t c = 0; c < channels; c++) {
@@ -105,7 +108,8 @@ static void add_far(batch *at, const stretch *source, int nodes, const bool *is_
     double width = source->bounds.to - source->bounds.from;
     size_t count = (size_t)nodes * at->padded;
     size_t stride = es_whole_quads((size_t)nodes);
-    size_t modes = width == 1 ? es_min_size((size_t)nodes, (size_t)side->modes) : (size_t)side->modes;
+    size_t modes =
+        width == 1 ? es_min_size((size_t)nodes, (size_t)side->modes) : (size_t)side->modes;
     double t[ES_MAX_NODES];
     double weights[ES_MAX_NODES];
     bool has_near = false;
@@ -128,22 +132,29 @@ static void add_far(batch *at, const stretch *source, int nodes, const bool *is_
     work->green->respond(sum->medium, sum->with_stress, count, work->values, at->responses);
     es_legendre_rows(nodes, t, weights, (int)modes, modes, work->inner);
     for (size_t i = 0; i < modes * stride; i++) {
-        work->outer[i] = i % stride < (size_t)nodes ? work->inner[i % stride * modes + i / stride] : 0;
+        work->outer[i] =
+            i % stride < (size_t)nodes ? work->inner[i % stride * modes + i / stride] : 0;
     }
     size_t halves = 2 * sum->solution->count;
     size_t channels = (size_t)sum->counts.channels;
-    work->green->multiply(&(es_product){halves * channels, stride, 1, modes, .a = source->channels, .a_row = (size_t)side->modes,
-                                        .b = work->outer, .b_row = stride, .c = at->strengths, .c_row = stride});
+    work->green->multiply(&(es_product){halves * channels, stride, 1, modes, .a = source->channels,
+                                        .a_row = (size_t)side->modes, .b = work->outer,
+                                        .b_row = stride, .c = at->strengths, .c_row = stride});
     for (size_t i = 0; i < 2 * sum->parts; i++) {
-        work->green->multiply(&(es_product){halves, at->padded, channels, (size_t)nodes, .a = at->strengths, .a_row = channels * stride, .a_block = stride,
-                                            .b = at->responses + (i / 2 * channels * 2 + i % 2) * count, .b_row = at->padded, .b_block = 2 * count,
-                                            .c = at->products + i * halves * at->padded, .c_row = at->padded, .adds = true});
+        work->green->multiply(&(es_product){
+            halves, at->padded, channels, (size_t)nodes, .a = at->strengths,
+            .a_row = channels * stride, .a_block = stride,
+            .b = at->responses + (i / 2 * channels * 2 + i % 2) * count, .b_row = at->padded,
+            .b_block = 2 * count, .c = at->products + i * halves * at->padded, .c_row = at->padded,
+            .adds = true});
     }
 }
 
 static stretch half_of(const stretch *whole, int half) {
     double middle = (whole->bounds.from + whole->bounds.to) / 2;
-    return (stretch){whole->side, whole->channels, es_panel_bounds(whole->side->panel, half ? middle : whole->bounds.from, half ? whole->bounds.to : middle)};
+    return (stretch){whole->side, whole->channels,
+                     es_panel_bounds(whole->side->panel, half ? middle : whole->bounds.from,
+                                     half ? whole->bounds.to : middle)};
 }
 
 static void add_stretch(batch *at, const stretch *source, int depth) {
@@ -152,7 +163,9 @@ static void add_stretch(batch *at, const stretch *source, int depth) {
     size_t near = 0;
     double gap = INFINITY;
     for (size_t i = 0; i < at->padded; i++) {
-        double own = es_vec_length((es_vec){at->x[i] - bounds->center.x, at->y[i] - bounds->center.y}) - bounds->radius;
+        double own =
+            es_vec_length((es_vec){at->x[i] - bounds->center.x, at->y[i] - bounds->center.y}) -
+            bounds->radius;
         is_near[i] = own < ES_LEAST_CLEARANCE * bounds->reach;
         near += is_near[i] && i < at->count;
         gap = is_near[i] ? gap : es_lesser(gap, own);
@@ -176,7 +189,8 @@ static void add_stretch(batch *at, const stretch *source, int depth) {
 }
 
 /* Sets the batch's rows, at `count` points that lie `stride` doubles apart. */
-static bool sum_batch(batch *at, const double *points, size_t stride, size_t count, const stretches *sources, const interpolant *outer) {
+static bool sum_batch(batch *at, const double *points, size_t stride, size_t count,
+                      const stretches *sources, const interpolant *outer) {
     const summation *sum = at->sum;
     es_scratch *scratch = es_scratch_mine(sum->scratches);
     size_t halves = 2 * sum->solution->count;
@@ -185,8 +199,10 @@ static bool sum_batch(batch *at, const double *points, size_t stride, size_t cou
     at->integrator = es_scratch_take(scratch, 1, sizeof *at->integrator);
     at->products = es_scratch_take_zero(scratch, 2 * sum->rows * at->padded, sizeof(double));
     at->rows = es_scratch_take(scratch, sum->rows * at->padded, sizeof(double));
-    at->strengths = es_scratch_take(scratch, halves * ES_MAX_CHANNELS * ES_MAX_NODES, sizeof(double));
-    at->responses = es_scratch_take(scratch, sum->parts * ES_MAX_CHANNELS * 2 * ES_MAX_NODES * BATCH, sizeof(double));
+    at->strengths =
+        es_scratch_take(scratch, halves * ES_MAX_CHANNELS * ES_MAX_NODES, sizeof(double));
+    at->responses = es_scratch_take(
+        scratch, sum->parts * ES_MAX_CHANNELS * 2 * ES_MAX_NODES * BATCH, sizeof(double));
     if (!at->integrator || !at->products || !at->rows || !at->strengths || !at->responses) {
         es_run_fail(sum->run, ES_NO_MEMORY);
         return false;
@@ -203,7 +219,8 @@ static bool sum_batch(batch *at, const double *points, size_t stride, size_t cou
     }
     for (size_t row = 0; row < sum->rows; row += 2) {
         size_t wave = row / 2 / sum->parts;
-        const double *real = at->products + (row / 2 % sum->parts * 2 * halves + 2 * wave) * at->padded;
+        const double *real =
+            at->products + (row / 2 % sum->parts * 2 * halves + 2 * wave) * at->padded;
         const double *imaginary = real + halves * at->padded;
         for (size_t i = 0; i < at->padded; i++) {
             at->rows[row * at->padded + i] = real[i] - imaginary[at->padded + i];
@@ -211,12 +228,14 @@ static bool sum_batch(batch *at, const double *points, size_t stride, size_t cou
         }
     }
     if (outer) {
-        sum->sums->interpolate(sum->chebyshev, &outer->grid, outer->values, sum->rows, &(es_places){at->padded, at->x, at->y, at->rows});
+        sum->sums->interpolate(sum->chebyshev, &outer->grid, outer->values, sum->rows,
+                               &(es_places){at->padded, at->x, at->y, at->rows});
     }
     return es_run_advance(sum->run, 0);
 }
 
-static void finish(const summation *sum, const es_receiver *receivers, size_t count, const stretches *sources, const interpolant *outer) {
+static void finish(const summation *sum, const es_receiver *receivers, size_t count,
+                   const stretches *sources, const interpolant *outer) {
     es_scratch *scratch = es_scratch_mine(sum->scratches);
     es_scratch_mark mark = es_scratch_now(scratch);
     size_t waves = sum->solution->count;
@@ -224,13 +243,15 @@ static void finish(const summation *sum, const es_receiver *receivers, size_t co
     batch at = {.sum = sum};
     es_field *fields = es_scratch_take_zero(scratch, count * waves, sizeof *fields);
     es_run_fail(sum->run, fields ? ES_OK : ES_NO_MEMORY);
-    if (fields && sum_batch(&at, receivers->point, sizeof *receivers / sizeof(double), count, sources, outer)) {
+    if (fields && sum_batch(&at, receivers->point, sizeof *receivers / sizeof(double), count,
+                            sources, outer)) {
         for (size_t row = 0; row < sum->rows; row += 2) {
             size_t part = row / 2 % sum->parts;
             for (size_t i = 0; i < count; i++) {
                 es_field *field = &fields[i * waves + row / 2 / sum->parts];
                 *(part < components ? &field->value[part] : &field->stress[part - components]) =
-                    __builtin_complex(at.rows[row * at.padded + i], at.rows[(row + 1) * at.padded + i]);
+                    __builtin_complex(at.rows[row * at.padded + i],
+                                      at.rows[(row + 1) * at.padded + i]);
             }
         }
         sum->sink(sum->user, receivers, count, fields);
@@ -238,7 +259,8 @@ static void finish(const summation *sum, const es_receiver *receivers, size_t co
     es_scratch_rewind(scratch, mark);
 }
 
-static bool fill_grid(const summation *sum, interpolant *inner, const stretches *sources, const interpolant *outer) {
+static bool fill_grid(const summation *sum, interpolant *inner, const stretches *sources,
+                      const interpolant *outer) {
     size_t size = es_grid_size(&inner->grid);
     size_t stride = es_whole_lanes(size);
     double(*points)[2] = es_alloc(size, sizeof *points);
@@ -250,9 +272,12 @@ static bool fill_grid(const summation *sum, interpolant *inner, const stretches 
         for (size_t first = 0; first < size; first += BATCH) {
             es_scratch_mark mark = es_scratch_now(scratch);
             batch at = {.sum = sum};
-            bool is_summed = es_run_status(sum->run) == ES_OK && sum_batch(&at, points[first], 2, es_min_size(BATCH, size - first), sources, outer);
+            bool is_summed =
+                es_run_status(sum->run) == ES_OK &&
+                sum_batch(&at, points[first], 2, es_min_size(BATCH, size - first), sources, outer);
             for (size_t row = 0; is_summed && row < sum->rows; row++) {
-                memcpy(inner->values + row * stride + first, at.rows + row * at.padded, at.padded * sizeof(double));
+                memcpy(inner->values + row * stride + first, at.rows + row * at.padded,
+                       at.padded * sizeof(double));
             }
             es_scratch_rewind(scratch, mark);
         }
@@ -262,9 +287,12 @@ static bool fill_grid(const summation *sum, interpolant *inner, const stretches 
 }
 
 /* Sorts a stretch into those far from the box and the rest, halving one that is long beside it. */
-static void sort_stretch(const summation *sum, const stretch *source, const es_bounds *box, stretches lists[2]) {
+static void sort_stretch(const summation *sum, const stretch *source, const es_bounds *box,
+                         stretches lists[2]) {
     double size = es_bounds_reach(box);
-    double gap = sqrt(es_bounds_distance_squared(box, (double[2]){source->bounds.center.x, source->bounds.center.y})) - source->bounds.radius;
+    double gap = sqrt(es_bounds_distance_squared(
+                     box, (double[2]){source->bounds.center.x, source->bounds.center.y})) -
+                 source->bounds.radius;
     if (gap < size && source->bounds.radius > 1.5 * size) {
         for (int half = 0; half < 2; half++) {
             stretch part = half_of(source, half);
@@ -286,9 +314,11 @@ static es_grid grid_for(const summation *sum, const es_bounds *box, size_t count
     double size = es_bounds_reach(box);
     for (int axis = 0; axis < 2 && sum->chebyshev && size > 1e-7; axis++) {
         grid.box.half[axis] = es_greater(box->half[axis], 1e-6 * size);
-        grid.order[axis] = es_order_needed(es_largest_wavenumber(sum->medium) * grid.box.half[axis], 1.5 * size / grid.box.half[axis], 10 * sum->tolerance);
+        grid.order[axis] = es_order_needed(es_largest_wavenumber(sum->medium) * grid.box.half[axis],
+                                           1.5 * size / grid.box.half[axis], 10 * sum->tolerance);
     }
-    bool repays = grid.order[0] <= ES_MAX_ORDER && grid.order[1] <= ES_MAX_ORDER && GRID_GAIN * es_grid_size(&grid) < count;
+    bool repays = grid.order[0] <= ES_MAX_ORDER && grid.order[1] <= ES_MAX_ORDER &&
+                  GRID_GAIN * es_grid_size(&grid) < count;
     return repays ? grid : (es_grid){.box = *box};
 }
 
@@ -306,7 +336,8 @@ static size_t halve(es_receiver *receivers, size_t count, const es_bounds *box) 
     return cut == 0 || cut == count ? count / 2 : cut;
 }
 
-static void descend(const summation *sum, es_receiver *receivers, size_t count, const stretches *sources, const interpolant *outer) {
+static void descend(const summation *sum, es_receiver *receivers, size_t count,
+                    const stretches *sources, const interpolant *outer) {
     if (es_run_status(sum->run) != ES_OK) {
         return;
     }
@@ -316,7 +347,8 @@ static void descend(const summation *sum, es_receiver *receivers, size_t count, 
         }
         return;
     }
-    es_bounds box = es_bounds_along((double[2]){1, 0}, receivers->point, sizeof *receivers / sizeof(double), count);
+    es_bounds box = es_bounds_along((double[2]){1, 0}, receivers->point,
+                                    sizeof *receivers / sizeof(double), count);
     interpolant inner = {grid_for(sum, &box, count), NULL};
     stretches lists[2] = {{0}, {0}};
     if (es_grid_size(&inner.grid)) {
@@ -336,16 +368,27 @@ static void descend(const summation *sum, es_receiver *receivers, size_t count, 
     free(lists[1].items);
 }
 
-es_status es_represent(const es_solution *solution, int32_t region, es_receiver *receivers, size_t count, bool with_stress,
-                       es_field_sink sink, const void *user, es_run *run) {
+es_status es_represent(const es_solution *solution, int32_t region, es_receiver *receivers,
+                       size_t count, bool with_stress, es_field_sink sink, const void *user,
+                       es_run *run) {
     const es_space *space = &solution->discrete->space;
     const es_scene *scene = &space->setting->scene;
     es_counts counts = es_counts_of(&scene->media[region]);
     size_t parts = (size_t)(with_stress ? counts.parts : counts.components);
-    summation sum = {solution, &scene->media[region], counts, with_stress, with_stress ? counts.stress_kernels : counts.kernels,
-                     parts, 2 * parts * solution->count, exp(-es_quadrature_decay(solution->discrete->tolerance)),
-                     es_sums_of(scene->kernels), count > TASK_RECEIVERS ? es_alloc(1, sizeof(es_chebyshev)) : NULL,
-                     es_scratch_create(run->threads), sink, user, run};
+    summation sum = {solution,
+                     &scene->media[region],
+                     counts,
+                     with_stress,
+                     with_stress ? counts.stress_kernels : counts.kernels,
+                     parts,
+                     2 * parts * solution->count,
+                     exp(-es_quadrature_decay(solution->discrete->tolerance)),
+                     es_sums_of(scene->kernels),
+                     count > TASK_RECEIVERS ? es_alloc(1, sizeof(es_chebyshev)) : NULL,
+                     es_scratch_create(run->threads),
+                     sink,
+                     user,
+                     run};
     const int32_t *sides = space->region_sides + space->first_side[region];
     stretches all = {.count = space->first_side[region + 1] - space->first_side[region]};
     size_t row = 2 * solution->count * (size_t)counts.channels;

@@ -22,8 +22,8 @@ typedef struct {
     double speed;
 } es_trace;
 
-/* The physical field on one side at a time, as Legendre series. On an undisturbed interface it leaves
- * out the layers' own field, and on a crack within a region it is the jump. */
+/* The physical field on one side at a time, as Legendre series. On an undisturbed interface it
+ * leaves out the layers' own field, and on a crack within a region it is the jump. */
 typedef struct {
     const es_solution *solution;
     const es_side *side;
@@ -33,15 +33,16 @@ typedef struct {
 /* False if memory ran out. Release `series` with free(). */
 bool es_tracer_init(es_tracer *tracer, const es_solution *solution);
 
-/* Sets every wave's trace at a place on a side of an edge, taken from toward `heading`'s sign. False
- * if that side has none. */
-bool es_tracer_read(es_tracer *tracer, int32_t edge, double t, double heading, int side, bool value_only, es_trace *traces);
+/* Sets every wave's trace at a place on a side of an edge, taken from toward `heading`'s sign.
+ * False if that side has none. */
+bool es_tracer_read(es_tracer *tracer, int32_t edge, double t, double heading, int side,
+                    bool value_only, es_trace *traces);
 
 es_field es_field_of(const es_medium *medium, const es_trace *trace);
 
 /* The displacement [C] and stress [C + 1] of a field, in the caller's units. */
-void es_add_reported(const es_setting *setting, const es_medium *medium, const es_field *field, double factor,
-                     es_complex *u, es_complex *stress);
+void es_add_reported(const es_setting *setting, const es_medium *medium, const es_field *field,
+                     double factor, es_complex *u, es_complex *stress);
 
 /* Arrays [wave][count][...], any of which may be NULL. */
 typedef struct {
@@ -50,7 +51,8 @@ typedef struct {
 } es_node_arrays;
 
 /* Fills place `index` of the arrays for every wave. `traces` has room for them all. */
-void es_read_node(es_tracer *tracer, const es_node *node, es_trace *traces, const es_node_arrays *out, size_t index);
+void es_read_node(es_tracer *tracer, const es_node *node, es_trace *traces,
+                  const es_node_arrays *out, size_t index);
 
 /* [wave][tip][C] */
 void es_read_intensities(es_tracer *tracer, const es_nodes *nodes, es_complex *out);
@@ -59,7 +61,8 @@ void es_read_intensities(es_tracer *tracer, const es_nodes *nodes, es_complex *o
 es_status es_read_signals(const es_solution *solution, es_run *run, es_complex *out);
 
 /* [wave][mode]; either may be NULL. */
-es_status es_read_modes(const es_solution *solution, const es_modes *modes, double *reflection, double *transmission);
+es_status es_read_modes(const es_solution *solution, const es_modes *modes, double *reflection,
+                        double *transmission);
 
 /* ---- In the regions ---- */
 
@@ -69,19 +72,22 @@ typedef struct {
 } es_receiver;
 
 /* Takes the fields [receiver][wave] of a few receivers, from any thread. */
-typedef void (*es_field_sink)(const void *user, const es_receiver *receivers, size_t count, es_field *fields);
+typedef void (*es_field_sink)(const void *user, const es_receiver *receivers, size_t count,
+                              es_field *fields);
 
 /* The field that a region's sides make at receivers within it, which are reordered. */
-es_status es_represent(const es_solution *solution, int32_t region, es_receiver *receivers, size_t count, bool with_stress,
-                       es_field_sink sink, const void *user, es_run *run);
+es_status es_represent(const es_solution *solution, int32_t region, es_receiver *receivers,
+                       size_t count, bool with_stress, es_field_sink sink, const void *user,
+                       es_run *run);
 
 /* Sets [wave][2][channel][side's modes] the channels of all a side's functions together. */
 void es_sum_channels(const es_solution *solution, const es_side *side, double *out);
 
 /* Points that have been located, with room in `u` and `stress` from the block's first wave on.
  * Advances the run by one for each point. */
-es_status es_read_points(const es_solution *solution, const es_probes *probes, const es_place *places, bool scattered,
-                         es_run *run, es_warnings *warnings);
+es_status es_read_probes(const es_solution *solution, const es_probes *probes,
+                         const es_place *places, bool scattered, es_run *run,
+                         es_warnings *warnings);
 
 /* The far fields and cross-sections that `outputs` asks for, from the block's first wave on. */
 es_status es_read_far(const es_solution *solution, const es_outputs *outputs, es_run *run);

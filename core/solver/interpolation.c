@@ -1,8 +1,8 @@
 /* An interpolative decomposition at the speed of matrix products.
  *
  * Each round adds every sample row, with a random sign, to one of a few rows of a sketch. What the
- * skeleton so far leaves of that sketch both measures its error and, by Gauss-Jordan elimination with
- * complete pivoting, gives its next columns. The bound on the error is an estimate. */
+ * skeleton so far leaves of that sketch both measures its error and, by Gauss-Jordan elimination
+ * with complete pivoting, gives its next columns. The bound on the error is an estimate. */
 #include "solver/nested.h"
 
 #include <cblas.h>
@@ -11,7 +11,8 @@
 
 enum { ROUND = 32 };
 
-static void sketch(es_view samples, const int32_t *places, uint64_t *random, es_view spare, es_view out) {
+static void sketch(es_view samples, const int32_t *places, uint64_t *random, es_view spare,
+                   es_view out) {
     es_clear(spare);
     size_t turn = 0;
     for (size_t i = 0; i < samples.rows; i++) {
@@ -77,7 +78,8 @@ static size_t eliminate(es_view reduced, size_t rank, double tolerance, int32_t 
     return taken;
 }
 
-es_view es_interpolate_columns(const es_work *work, es_view samples, double tolerance, size_t most, int32_t *places) {
+es_view es_interpolate_columns(const es_work *work, es_view samples, double tolerance, size_t most,
+                               int32_t *places) {
     size_t n = samples.columns;
     es_view reduced = es_work_matrix(work, most + ROUND, n);
     es_view spare = es_work_matrix(work, ROUND, n);
@@ -90,10 +92,12 @@ es_view es_interpolate_columns(const es_work *work, es_view samples, double tole
         es_view fresh = es_rows(reduced, rank, ROUND);
         es_view known = es_rows(reduced, 0, rank);
         sketch(samples, places, &random, spare, fresh);
-        es_multiply(work->run, -1, ES_PLAIN, es_columns(fresh, 0, rank), es_columns(known, rank, n - rank), 1, es_columns(fresh, rank, n - rank));
+        es_multiply(work->run, -1, ES_PLAIN, es_columns(fresh, 0, rank),
+                    es_columns(known, rank, n - rank), 1, es_columns(fresh, rank, n - rank));
         size_t taken = eliminate(reduced, rank, tolerance, places);
         size_t rest = n - rank - taken;
-        es_multiply(work->run, -1, ES_PLAIN, es_columns(known, rank, taken), es_columns(es_rows(fresh, 0, taken), rank + taken, rest), 1,
+        es_multiply(work->run, -1, ES_PLAIN, es_columns(known, rank, taken),
+                    es_columns(es_rows(fresh, 0, taken), rank + taken, rest), 1,
                     es_columns(known, rank + taken, rest));
         rank += taken;
         /* A round that is nearly all small is evidence enough. */

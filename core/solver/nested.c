@@ -15,7 +15,7 @@ typedef struct {
     const es_nested_matrix *matrix;
     es_nested *nested;
     es_work work;
-    int32_t height;     /* all below it are done */
+    int32_t height;       /* all below it are done */
     size_t *first_member; /* by group, of the unknowns that are still active */
     int32_t *members;
     int32_t *place;   /* of each unknown in es_nested.order */
@@ -26,15 +26,18 @@ static es_list slice(es_list list, size_t first, size_t count) {
     return (es_list){count, list.bases + first};
 }
 
-static void fill_part(const es_nested_matrix *matrix, const es_work *work, es_list rows, es_list columns, es_view out) {
+static void fill_part(const es_nested_matrix *matrix, const es_work *work, es_list rows,
+                      es_list columns, es_view out) {
     if (rows.count && columns.count && es_run_advance(work->run, 0) &&
         !matrix->fill(matrix->user, es_scratch_mine(work->scratches), rows, columns, out)) {
         es_run_fail(work->run, ES_NO_MEMORY);
     }
 }
 
-bool es_nested_fill(const es_nested_matrix *matrix, const es_work *work, es_list rows, es_list columns, es_view out) {
-    bool is_square = matrix->is_symmetric && rows.bases == columns.bases && rows.count == columns.count;
+bool es_nested_fill(const es_nested_matrix *matrix, const es_work *work, es_list rows,
+                    es_list columns, es_view out) {
+    bool is_square =
+        matrix->is_symmetric && rows.bases == columns.bases && rows.count == columns.count;
     size_t parts = rows.count / FILL_ROWS + 1;
 #pragma omp taskloop grainsize(1) if (parts > 1)
     for (size_t part = 0; part < parts; part++) {
@@ -56,7 +59,8 @@ bool es_nested_fill(const es_nested_matrix *matrix, const es_work *work, es_list
 /* ---- Sampling the outside ---- */
 
 static bool overlaps(const es_enclosure *frame, const double low[2], const double high[2]) {
-    return low[0] <= frame->high[0] && high[0] >= frame->low[0] && low[1] <= frame->high[1] && high[1] >= frame->low[1];
+    return low[0] <= frame->high[0] && high[0] >= frame->low[0] && low[1] <= frame->high[1] &&
+           high[1] >= frame->low[1];
 }
 
 typedef struct {
@@ -71,7 +75,8 @@ typedef struct {
 enum { UNSEEN, SEEN, EXACT };
 
 static bool is_in(const factoring *job, const es_nested_cluster *cluster, int32_t unknown) {
-    return (size_t)job->place[unknown] >= cluster->begin && (size_t)job->place[unknown] < cluster->end;
+    return (size_t)job->place[unknown] >= cluster->begin &&
+           (size_t)job->place[unknown] < cluster->end;
 }
 
 static void find_near(neighbourhood *around, const es_nested_cluster *other) {
@@ -84,8 +89,9 @@ static void find_near(neighbourhood *around, const es_nested_cluster *other) {
         find_near(around, &job->nested->clusters[other->children[1]]);
         return;
     }
-    es_list list = other->height < job->height ? (es_list){other->kept, other->active}
-                                               : (es_list){other->end - other->begin, job->nested->order + other->begin};
+    es_list list = other->height < job->height
+                       ? (es_list){other->kept, other->active}
+                       : (es_list){other->end - other->begin, job->nested->order + other->begin};
     for (size_t i = 0; i < list.count; i++) {
         const es_site *site = &job->matrix->sites[list.bases[i]];
         if (overlaps(&around->frame, site->low, site->high)) {
@@ -97,7 +103,8 @@ static void find_near(neighbourhood *around, const es_nested_cluster *other) {
 static bool is_far(const neighbourhood *around, int32_t unknown) {
     const es_nested_matrix *matrix = around->job->matrix;
     const es_site *site = &matrix->sites[unknown];
-    bool is_taken = is_in(around->job, around->cluster, unknown) || overlaps(&around->frame, site->low, site->high);
+    bool is_taken = is_in(around->job, around->cluster, unknown) ||
+                    overlaps(&around->frame, site->low, site->high);
     for (size_t i = matrix->first_group[unknown]; i < matrix->first_group[unknown + 1]; i++) {
         is_taken |= around->marks[matrix->groups[i]] == EXACT;
     }
@@ -128,13 +135,18 @@ static int by_number(const void *a, const void *b) {
 }
 
 /* A row for each of the outside's unknowns or stand-ins, and as many again if A is unsymmetric. */
-static es_view sample_outside(const factoring *job, const es_nested_cluster *cluster, es_list active) {
+static es_view sample_outside(const factoring *job, const es_nested_cluster *cluster,
+                              es_list active) {
     const es_nested_matrix *matrix = job->matrix;
     const es_work *work = &job->work;
     es_scratch *scratch = es_scratch_mine(work->scratches);
-    double margin = MARGIN * fmax(cluster->high[0] - cluster->low[0], cluster->high[1] - cluster->low[1]);
-    neighbourhood around = {job, cluster,
-                            {{cluster->low[0] - margin, cluster->low[1] - margin}, {cluster->high[0] + margin, cluster->high[1] + margin}, margin},
+    double margin =
+        MARGIN * fmax(cluster->high[0] - cluster->low[0], cluster->high[1] - cluster->low[1]);
+    neighbourhood around = {job,
+                            cluster,
+                            {{cluster->low[0] - margin, cluster->low[1] - margin},
+                             {cluster->high[0] + margin, cluster->high[1] + margin},
+                             margin},
                             .outside = es_work_take(work, matrix->count, sizeof(int32_t)),
                             .marks = es_work_take(work, matrix->group_count, 1)};
     int32_t *fenced = es_work_take(work, matrix->group_count, sizeof *fenced);
@@ -146,8 +158,11 @@ static es_view sample_outside(const factoring *job, const es_nested_cluster *clu
     size_t fences = 0;
     size_t proxies = 0;
     for (size_t i = 0; i < active.count; i++) {
-        for (size_t j = matrix->first_group[active.bases[i]]; j < matrix->first_group[active.bases[i] + 1]; j++) {
-            size_t count = around.marks[matrix->groups[j]] == UNSEEN ? find_far(&around, matrix->groups[j]) : 0;
+        for (size_t j = matrix->first_group[active.bases[i]];
+             j < matrix->first_group[active.bases[i] + 1]; j++) {
+            size_t count = around.marks[matrix->groups[j]] == UNSEEN
+                               ? find_far(&around, matrix->groups[j])
+                               : 0;
             proxies += count;
             if (count) {
                 fenced[fences++] = matrix->groups[j];
@@ -168,7 +183,8 @@ static es_view sample_outside(const factoring *job, const es_nested_cluster *clu
     size_t row = sides * outside.count;
     for (size_t i = 0; i < sides * fences; i++) {
         size_t count = matrix->count_proxies(matrix->user, &around.frame, fenced[i / sides]);
-        if (!matrix->sample(matrix->user, scratch, &around.frame, fenced[i / sides], active, i % sides, es_rows(samples, row, count))) {
+        if (!matrix->sample(matrix->user, scratch, &around.frame, fenced[i / sides], active,
+                            i % sides, es_rows(samples, row, count))) {
             es_run_fail(work->run, ES_NO_MEMORY);
         }
         row += count;
@@ -186,7 +202,8 @@ static es_view block_of(es_view view, size_t row, size_t rows, size_t column, si
 static es_view assemble(const factoring *job, es_nested_cluster *cluster) {
     const es_nested_matrix *matrix = job->matrix;
     es_list active = {cluster->count, cluster->active};
-    es_view block = es_view_of(es_alloc(active.count, active.count * sizeof(es_complex)), active.count, active.count);
+    es_view block = es_view_of(es_alloc(active.count, active.count * sizeof(es_complex)),
+                               active.count, active.count);
     if (!block.data) {
         es_run_fail(job->work.run, ES_NO_MEMORY);
         return block;
@@ -203,7 +220,8 @@ static es_view assemble(const factoring *job, es_nested_cluster *cluster) {
         es_nested_cluster *child = &job->nested->clusters[cluster->children[i]];
         size_t first = i ? sizes[0] : 0;
         sizes[i] = child->kept;
-        es_copy(es_view_of(child->summary, sizes[i], sizes[i]), block_of(block, first, sizes[i], first, sizes[i]));
+        es_copy(es_view_of(child->summary, sizes[i], sizes[i]),
+                block_of(block, first, sizes[i], first, sizes[i]));
         free(child->summary);
         child->summary = NULL;
     }
@@ -224,12 +242,14 @@ static bool is_packed(const es_nested *nested, size_t dropped) {
 }
 
 static size_t factor_size(const es_nested *nested, size_t kept, size_t dropped) {
-    return (nested->is_symmetric ? 2 : 3) * kept * dropped + (is_packed(nested, dropped) ? es_symmetric_size(dropped, 2) : dropped * dropped);
+    return (nested->is_symmetric ? 2 : 3) * kept * dropped +
+           (is_packed(nested, dropped) ? es_symmetric_size(dropped, 2) : dropped * dropped);
 }
 
 static bool make_room(const factoring *job, es_nested_cluster *cluster, size_t k) {
     size_t r = cluster->count - k;
-    es_complex *next = cluster->memory = es_alloc(factor_size(job->nested, k, r), sizeof(es_complex));
+    es_complex *next = cluster->memory =
+        es_alloc(factor_size(job->nested, k, r), sizeof(es_complex));
     cluster->factor = (es_symmetric){r, 2, .pivots = es_alloc(r, sizeof(int))};
     cluster->summary = es_alloc(k, k * sizeof(es_complex));
     if (!next || !cluster->factor.pivots || !cluster->summary) {
@@ -319,15 +339,19 @@ static bool is_stable(const factoring *job, const es_nested_cluster *cluster) {
 }
 
 /* False if the cluster keeps all its unknowns. */
-static bool compress(const factoring *job, es_nested_cluster *cluster, es_view block, double *compress_seconds) {
+static bool compress(const factoring *job, es_nested_cluster *cluster, es_view block,
+                     double *compress_seconds) {
     const es_work *work = &job->work;
     size_t n = cluster->count;
     double began = es_seconds();
     int32_t *places = es_work_take(work, 2 * n, sizeof *places);
     es_scratch *scratch = es_scratch_mine(work->scratches);
     es_scratch_mark mark = es_scratch_now(scratch);
-    es_view samples = places ? sample_outside(job, cluster, (es_list){n, cluster->active}) : (es_view){0};
-    es_view weights = samples.data ? es_interpolate_columns(work, samples, job->matrix->tolerance, (size_t)(MOST_KEPT * (double)n), places) : samples;
+    es_view samples =
+        places ? sample_outside(job, cluster, (es_list){n, cluster->active}) : (es_view){0};
+    es_view weights = samples.data ? es_interpolate_columns(work, samples, job->matrix->tolerance,
+                                                            (size_t)(MOST_KEPT * (double)n), places)
+                                   : samples;
     *compress_seconds += es_seconds() - began;
     if (!weights.data || !make_room(job, cluster, weights.rows)) {
         return false;
@@ -379,7 +403,8 @@ static void list_members(const factoring *job) {
     memset(first, 0, (matrix->group_count + 2) * sizeof *first);
     for (int pass = 0; pass < 2; pass++) {
         for (size_t i = 0; i < matrix->count; i++) {
-            for (size_t j = matrix->first_group[i]; j < matrix->first_group[i + 1] && !job->is_dropped[i]; j++) {
+            for (size_t j = matrix->first_group[i];
+                 j < matrix->first_group[i + 1] && !job->is_dropped[i]; j++) {
                 if (pass == 0) {
                     first[matrix->groups[j] + 2]++;
                 } else {
@@ -395,7 +420,8 @@ static void list_members(const factoring *job) {
 
 /* Lists a cluster's active unknowns, and returns false if memory ran out. */
 static bool activate(const es_nested *nested, es_nested_cluster *cluster) {
-    es_list parts[2] = {{cluster->end - cluster->begin, nested->order + cluster->begin}, {0, nested->order}};
+    es_list parts[2] = {{cluster->end - cluster->begin, nested->order + cluster->begin},
+                        {0, nested->order}};
     for (int i = 0; i < 2 && cluster->height > 0; i++) {
         const es_nested_cluster *child = &nested->clusters[cluster->children[i]];
         parts[i] = (es_list){child->kept, child->active};
@@ -403,7 +429,8 @@ static bool activate(const es_nested *nested, es_nested_cluster *cluster) {
     cluster->count = parts[0].count + parts[1].count;
     cluster->active = es_alloc(cluster->count, sizeof(int32_t));
     for (int i = 0; i < 2 && cluster->active; i++) {
-        memcpy(cluster->active + (i ? parts[0].count : 0), parts[i].bases, parts[i].count * sizeof(int32_t));
+        memcpy(cluster->active + (i ? parts[0].count : 0), parts[i].bases,
+               parts[i].count * sizeof(int32_t));
     }
     return cluster->active != NULL;
 }
@@ -421,7 +448,8 @@ static size_t bytes_for(const factoring *job, size_t first, size_t last) {
     }
     double threads = (double)es_min_size((size_t)job->work.run->threads, last - first);
     double passing = (last == nested->cluster_count ? 0.6 : 5) * largest * threads;
-    return (size_t)fmin((nested->is_symmetric ? 16 : 24) * (all + passing), 0x1p62) + (size_t)job->work.run->threads * ES_SCRATCH_BYTES;
+    return (size_t)fmin((nested->is_symmetric ? 16 : 24) * (all + passing), 0x1p62) +
+           (size_t)job->work.run->threads * ES_SCRATCH_BYTES;
 }
 
 static void run_height(factoring *job, size_t first, size_t last) {
@@ -430,7 +458,8 @@ static void run_height(factoring *job, size_t first, size_t last) {
     for (size_t i = first; i < last; i++) {
         es_run_fail(run, activate(nested, &nested->clusters[i]) ? ES_OK : ES_NO_MEMORY);
     }
-    if (es_run_status(run) != ES_OK || es_run_reserve(run, nested->bytes + bytes_for(job, first, last)) != ES_OK) {
+    if (es_run_status(run) != ES_OK ||
+        es_run_reserve(run, nested->bytes + bytes_for(job, first, last)) != ES_OK) {
         return;
     }
     list_members(job);
@@ -452,26 +481,35 @@ static void run_height(factoring *job, size_t first, size_t last) {
     double share = fmin(compressing / fmax(all, 1e-9), 1);
     nested->compress_seconds += share * (es_seconds() - began);
     nested->eliminate_seconds += (1 - share) * (es_seconds() - began);
-    for (const es_nested_cluster *cluster = nested->clusters + first; cluster < nested->clusters + last; cluster++) {
+    for (const es_nested_cluster *cluster = nested->clusters + first;
+         cluster < nested->clusters + last; cluster++) {
         for (size_t i = cluster->kept; i < cluster->count; i++) {
             job->is_dropped[cluster->active[i]] = true;
         }
-        nested->bytes += 2 * cluster->count * sizeof(int32_t) + factor_size(nested, cluster->kept, cluster->count - cluster->kept) * sizeof(es_complex);
+        nested->bytes +=
+            2 * cluster->count * sizeof(int32_t) +
+            factor_size(nested, cluster->kept, cluster->count - cluster->kept) * sizeof(es_complex);
         nested->max_rank = es_max_size(nested->max_rank, cluster->kept);
     }
 }
 
 es_status es_nested_factor(const es_nested_matrix *matrix, es_run *run, es_nested *nested) {
     es_run_fail(run, es_nested_plant(matrix, nested));
-    es_operator kind = {.components = 1, .is_symmetric = matrix->is_symmetric, .instruction_set = matrix->instruction_set};
-    factoring job = {matrix, nested, es_work_create(&kind, run),
+    es_operator kind = {.components = 1,
+                        .is_symmetric = matrix->is_symmetric,
+                        .instruction_set = matrix->instruction_set};
+    factoring job = {matrix,
+                     nested,
+                     es_work_create(&kind, run),
                      .first_member = es_alloc(matrix->group_count + 2, sizeof(size_t)),
                      .members = es_alloc(matrix->first_group[matrix->count], sizeof(int32_t)),
                      .place = es_alloc(matrix->count, sizeof(int32_t)),
                      .is_dropped = es_alloc_zero(matrix->count, sizeof(bool))};
     nested->diagonal = es_alloc(matrix->count, sizeof(es_complex));
-    nested->bytes = matrix->count * (sizeof(es_complex) + sizeof(int32_t)) + nested->cluster_count * sizeof(es_nested_cluster);
-    if (!job.work.scratches || !job.first_member || !job.members || !job.place || !job.is_dropped || !nested->diagonal) {
+    nested->bytes = matrix->count * (sizeof(es_complex) + sizeof(int32_t)) +
+                    nested->cluster_count * sizeof(es_nested_cluster);
+    if (!job.work.scratches || !job.first_member || !job.members || !job.place || !job.is_dropped ||
+        !nested->diagonal) {
         es_run_fail(run, ES_NO_MEMORY);
     } else if (es_run_status(run) == ES_OK) {
         size_t total = 0;
@@ -482,7 +520,9 @@ es_status es_nested_factor(const es_nested_matrix *matrix, es_run *run, es_neste
             job.place[nested->order[i]] = (int32_t)i;
         }
         es_run_phase(run, "factoring", total);
-        for (size_t first = 0, last = 0; first < nested->cluster_count && es_run_status(run) == ES_OK; first = last, job.height++) {
+        for (size_t first = 0, last = 0;
+             first < nested->cluster_count && es_run_status(run) == ES_OK;
+             first = last, job.height++) {
             while (last < nested->cluster_count && nested->clusters[last].height == job.height) {
                 last++;
             }

@@ -47,8 +47,8 @@ typedef struct {
     double low[2], high[2];
 
     size_t count, kept;
-    int32_t *active; /* the skeleton first */
-    es_view weights; /* T */
+    int32_t *active;  /* the skeleton first */
+    es_view weights;  /* T */
     es_view response; /* block^-1 coupling, [dropped][kept] */
     es_view feedback; /* unsymmetric: [kept][dropped] */
     es_view lu;       /* of the dropped block, or else `factor` */
@@ -87,10 +87,13 @@ es_status es_nested_forecast(const es_nested_matrix *matrix, int threads, es_nes
 es_status es_nested_plant(const es_nested_matrix *matrix, es_nested *nested);
 
 /* Fills a block in tasks. False if the run has failed. */
-bool es_nested_fill(const es_nested_matrix *matrix, const es_work *work, es_list rows, es_list columns, es_view out);
+bool es_nested_fill(const es_nested_matrix *matrix, const es_work *work, es_list rows,
+                    es_list columns, es_view out);
 
 /* Chooses at most `most` columns of `samples` that give the others to the tolerance. Sets `places`
- * to those and then the rest, and returns T, in scratch memory; it has no data if there are none. */
-es_view es_interpolate_columns(const es_work *work, es_view samples, double tolerance, size_t most, int32_t *places);
+ * to those and then the rest, and returns T, in scratch memory; it has no data if there are none.
+ */
+es_view es_interpolate_columns(const es_work *work, es_view samples, double tolerance, size_t most,
+                               int32_t *places);
 
 #endif

@@ -8,9 +8,13 @@
 #define PROXY_SHARE 0.45
 #define CONTACT 1.5
 
-static double proxies_of(const es_nested_matrix *matrix, const es_nested *nested, const es_nested_cluster *cluster) {
-    double margin = 0.3 * fmax(cluster->high[0] - cluster->low[0], cluster->high[1] - cluster->low[1]);
-    es_enclosure tight = {{cluster->low[0], cluster->low[1]}, {cluster->high[0] + 1e-3 * margin, cluster->high[1] + 1e-3 * margin}, margin};
+static double proxies_of(const es_nested_matrix *matrix, const es_nested *nested,
+                         const es_nested_cluster *cluster) {
+    double margin =
+        0.3 * fmax(cluster->high[0] - cluster->low[0], cluster->high[1] - cluster->low[1]);
+    es_enclosure tight = {{cluster->low[0], cluster->low[1]},
+                          {cluster->high[0] + 1e-3 * margin, cluster->high[1] + 1e-3 * margin},
+                          margin};
     int32_t unknown = nested->order[cluster->begin];
     double most = 0;
     for (size_t i = matrix->first_group[unknown]; i < matrix->first_group[unknown + 1]; i++) {
@@ -28,15 +32,19 @@ es_status es_nested_forecast(const es_nested_matrix *matrix, int threads, es_nes
     for (size_t i = 0; status == ES_OK && i < nested.cluster_count; i++) {
         es_nested_cluster *cluster = &nested.clusters[i];
         double all = (double)(cluster->end - cluster->begin);
-        double n = cluster->height ? (double)(nested.clusters[cluster->children[0]].kept + nested.clusters[cluster->children[1]].kept) : all;
+        double n = cluster->height ? (double)(nested.clusters[cluster->children[0]].kept +
+                                              nested.clusters[cluster->children[1]].kept)
+                                   : all;
         double k = 0;
         cost->entries += sides * n * n * (cluster->height ? 0.25 : 0.5);
         if (i + 1 < nested.cluster_count) {
             double proxies = proxies_of(matrix, &nested, cluster);
             double outside = fmin(((double)matrix->count - all) * n / all, 2 * n + 2 * proxies);
-            double fill = fmin(cluster->high[0] - cluster->low[0], cluster->high[1] - cluster->low[1]) /
-                          fmax(cluster->high[0] - cluster->low[0], cluster->high[1] - cluster->low[1]);
-            k = fmin(PROXY_SHARE * proxies - CONTACT * log10(matrix->tolerance) * fill * sqrt(all), n);
+            double fill =
+                fmin(cluster->high[0] - cluster->low[0], cluster->high[1] - cluster->low[1]) /
+                fmax(cluster->high[0] - cluster->low[0], cluster->high[1] - cluster->low[1]);
+            k = fmin(PROXY_SHARE * proxies - CONTACT * log10(matrix->tolerance) * fill * sqrt(all),
+                     n);
             cost->entries += sides * n * outside;
             cost->operations += 10 * k * k * n;
             passing = fmax(passing, 16 * threads * n * (3 * n + sides * outside));

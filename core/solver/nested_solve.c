@@ -3,7 +3,8 @@
 
 enum { PARALLEL_BYTES = 1 << 22 };
 
-static void pass_through(const es_work *work, const es_nested_cluster *cluster, bool is_rising, es_view vectors) {
+static void pass_through(const es_work *work, const es_nested_cluster *cluster, bool is_rising,
+                         es_view vectors) {
     es_list active = {cluster->count, cluster->active};
     es_view rows = es_work_matrix(work, cluster->count, vectors.columns);
     if (!rows.data) {
@@ -33,18 +34,22 @@ static void pass_through(const es_work *work, const es_nested_cluster *cluster, 
 }
 
 es_status es_nested_solve(const es_nested *nested, es_run *run, es_view vectors) {
-    es_operator kind = {.components = 1, .is_symmetric = nested->is_symmetric, .instruction_set = nested->instruction_set};
+    es_operator kind = {.components = 1,
+                        .is_symmetric = nested->is_symmetric,
+                        .instruction_set = nested->instruction_set};
     es_work work = es_work_create(&kind, run);
     if (!work.scratches) {
         return ES_NO_MEMORY;
     }
     size_t count = nested->cluster_count;
-#pragma omp parallel num_threads(nested->bytes * vectors.columns > PARALLEL_BYTES ? run->threads : 1)
+#pragma omp parallel num_threads(nested->bytes *vectors.columns > PARALLEL_BYTES ? run->threads : 1)
     for (size_t first = 0, last = 0; first < 2 * count; first = last) {
         bool is_rising = first < count;
-        const es_nested_cluster *start = nested->clusters + (is_rising ? first : 2 * count - 1 - first);
+        const es_nested_cluster *start =
+            nested->clusters + (is_rising ? first : 2 * count - 1 - first);
         ptrdiff_t way = is_rising ? 1 : -1;
-        while (last < (is_rising ? count : 2 * count) && start[way * (ptrdiff_t)(last - first)].height == start->height) {
+        while (last < (is_rising ? count : 2 * count) &&
+               start[way * (ptrdiff_t)(last - first)].height == start->height) {
             last++;
         }
 #pragma omp for schedule(dynamic)

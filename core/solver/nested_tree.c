@@ -68,7 +68,11 @@ static size_t find_cut(const planting *work, size_t begin, size_t end) {
 /* Returns the cluster's index, or -1 if memory ran out. */
 static int32_t grow(planting *work, size_t begin, size_t end) {
     es_nested *nested = work->nested;
-    es_nested_cluster made = {{-1, -1}, .begin = begin, .end = end, .low = {INFINITY, INFINITY}, .high = {-INFINITY, -INFINITY}};
+    es_nested_cluster made = {{-1, -1},
+                              .begin = begin,
+                              .end = end,
+                              .low = {INFINITY, INFINITY},
+                              .high = {-INFINITY, -INFINITY}};
     size_t cut = end - begin > LEAF_UNKNOWNS ? find_cut(work, begin, end) : begin;
     for (int i = 0; i < 2 && cut > begin; i++) {
         made.children[i] = grow(work, i ? cut : begin, i ? end : cut);
@@ -85,7 +89,8 @@ static int32_t grow(planting *work, size_t begin, size_t end) {
             made.high[axis] = fmax(made.high[axis], site->high[axis]);
         }
     }
-    es_nested_cluster *grown = es_grow(nested->clusters, &work->room, nested->cluster_count, sizeof *grown);
+    es_nested_cluster *grown =
+        es_grow(nested->clusters, &work->room, nested->cluster_count, sizeof *grown);
     if (!grown) {
         return -1;
     }

@@ -7,9 +7,10 @@
 static const double angles[3] = {0, 70, 200};
 
 static es_body ellipse(double x, double y, es_material material, size_t elements) {
-    return (es_body){{.type = ES_ELLIPSE, .center = {x, y}, .semi_axes = {1, 0.6}, .angle_deg = 20},
-                     material,
-                     elements};
+    return (es_body){
+        .shape = {.type = ES_ELLIPSE, .center = {x, y}, .semi_axes = {1, 0.6}, .angle_deg = 20},
+        .material = material,
+        .elements = elements};
 }
 
 /* A unit SV wave in the host. */
@@ -39,7 +40,9 @@ static void an_invisible_wedge_changes_nothing(void **state) {
         points[i][0] = place[0] + distance * cos(2 * M_PI * (double)(i % TURNS) / TURNS);
         points[i][1] = place[1] + distance * sin(2 * M_PI * (double)(i % TURNS) / TURNS);
     }
-    es_body body = {{.type = ES_POLYGON, .point_count = 3, .points = corners[0]}, host, 400};
+    es_body body = {.shape = {.type = ES_POLYGON, .point_count = 3, .points = corners[0]},
+                    .material = host,
+                    .elements = 400};
     es_model model = model_of(3, &body, 1);
     trial run;
     trial_open(&run, &model, 1, COUNT, points[0], 3, angles);

@@ -48,7 +48,12 @@ static void build(const setting *how, const es_kernels *kernels, specimen *made)
     size_t bodies = how->across * how->across;
     size_t count = bodies * how->elements;
     es_medium_init(&made->media[0], how->material, how->omega, 1, 1);
-    made->scene = (es_scene){{0, 0}, 1, 1, 2, made->media, kernels};
+    made->scene = (es_scene){.length = 1,
+                             .modulus = 1,
+                             .omega = how->omega,
+                             .region_count = 2,
+                             .media = made->media,
+                             .kernels = kernels};
     es_mesh *mesh = &made->mesh;
     *mesh = (es_mesh){bodies, count, count, .outlines = zeros(bodies, sizeof(es_outline))};
     mesh->nodes = zeros(count, sizeof *mesh->nodes);

@@ -14,7 +14,8 @@ typedef struct {
 } trial;
 
 static inline es_body circle(double radius, es_material material, size_t elements) {
-    return (es_body){{.type = ES_CIRCLE, .radius = radius}, material, elements};
+    return (es_body){
+        .shape = {.type = ES_CIRCLE, .radius = radius}, .material = material, .elements = elements};
 }
 
 static inline es_source plane(es_source_type type, double angle_deg) {

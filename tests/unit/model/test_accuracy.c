@@ -19,9 +19,9 @@ static es_solver *finer_than(es_model model, double factor) {
 
 static void layered_rings_meet_each_accuracy(void **state) {
     (void)state;
-    es_body bodies[] = {{circle(0, 0, 1), solid(0.7, 1.4, 0.7), 0},
-                        {circle(0, 0, 0.6), STIFF, 0},
-                        {circle(0, 0, 0.3), CAVITY, 0}};
+    es_body bodies[] = {{.shape = circle(0, 0, 1), .material = solid(0.7, 1.4, 0.7)},
+                        {.shape = circle(0, 0, 0.6), .material = STIFF},
+                        {.shape = circle(0, 0, 0.3), .material = CAVITY}};
     bodies[0].material.q_p = 40;
     bodies[0].material.q_s = 25;
     const double accuracies[] = {1e-1, 1e-2, 1e-4};
@@ -48,14 +48,16 @@ static void varied_shapes_meet_the_accuracy(void **state) {
     flower(3000, digitized, 0.2, 5);
     flower(24, facets, 0, 0);
     double angle[][2] = {{-1, -1}, {1, -1}, {1, 0}, {0, 0}, {0, 1}, {-1, 1}};
-    es_body cases[][2] = {{{spline(20, petals), STIFF, 0}},
-                          {{polygon(3000, digitized, NULL), CAVITY, 0}},
-                          {{polygon(24, facets, NULL), CAVITY, 0}},
-                          {{polygon(6, angle, NULL), solid(1, 17, 10), 0}},
-                          {{ellipse(0, 0, 1, 1e-3, 10), CAVITY, 0}},
-                          {{c_shape(ends, bulges, 0.05, 0.3), CAVITY, 0}},
-                          {{circle(0, 0, 1), STIFF, 0}, {circle(1.002, 0, 1e-3), CAVITY, 0}},
-                          {{circle(-0.51, 0, 0.5), CAVITY, 0}, {circle(0.51, 0, 0.5), CAVITY, 0}}};
+    es_body cases[][2] = {{{.shape = spline(20, petals), .material = STIFF}},
+                          {{.shape = polygon(3000, digitized, NULL), .material = CAVITY}},
+                          {{.shape = polygon(24, facets, NULL), .material = CAVITY}},
+                          {{.shape = polygon(6, angle, NULL), .material = solid(1, 17, 10)}},
+                          {{.shape = ellipse(0, 0, 1, 1e-3, 10), .material = CAVITY}},
+                          {{.shape = c_shape(ends, bulges, 0.05, 0.3), .material = CAVITY}},
+                          {{.shape = circle(0, 0, 1), .material = STIFF},
+                           {.shape = circle(1.002, 0, 1e-3), .material = CAVITY}},
+                          {{.shape = circle(-0.51, 0, 0.5), .material = CAVITY},
+                           {.shape = circle(0.51, 0, 0.5), .material = CAVITY}}};
     for (size_t i = 0; i < COUNT(cases); i++) {
         es_model model = model_of(3, cases[i][1].shape.radius > 0 ? 2 : 1, cases[i], 2e-3);
         es_solver *solver = create(&model);
@@ -71,7 +73,7 @@ static void varied_shapes_meet_the_accuracy(void **state) {
 /* Its far field is a thousandth of the usual, which no forecast from the wavelength can know. */
 static void a_faint_body_gets_a_finer_mesh_than_forecast(void **state) {
     (void)state;
-    es_body body = {circle(0, 0, 1), solid(1.001, sqrt(3), 1), 0};
+    es_body body = {.shape = circle(0, 0, 1), .material = solid(1.001, sqrt(3), 1)};
     es_model model = model_of(4, 1, &body, 1e-3);
     es_estimate forecast;
     assert_int_equal(es_model_estimate(&model, NULL, 0, &forecast, NULL), ES_OK);
@@ -83,7 +85,8 @@ static void a_faint_body_gets_a_finer_mesh_than_forecast(void **state) {
 
 static void a_solid_inside_a_void_is_verified_too(void **state) {
     (void)state;
-    es_body bodies[] = {{circle(0, 0, 1.1), CAVITY, 0}, {rectangle(0, 0, 1.6, 1.2, 0), STIFF, 0}};
+    es_body bodies[] = {{.shape = circle(0, 0, 1.1), .material = CAVITY},
+                        {.shape = rectangle(0, 0, 1.6, 1.2, 0), .material = STIFF}};
     es_model model = model_of(6, 2, bodies, 2e-3);
     es_solver *solver = create(&model);
     es_solver *finer = finer_than(model, 12);
@@ -105,7 +108,8 @@ static bool allow_up_to(void *limit, size_t bytes) {
 
 static void too_little_memory_gives_the_figure_reached(void **state) {
     (void)state;
-    es_body bodies[] = {{circle(-0.501, 0, 0.5), CAVITY, 0}, {circle(0.501, 0, 0.5), CAVITY, 0}};
+    es_body bodies[] = {{.shape = circle(-0.501, 0, 0.5), .material = CAVITY},
+                        {.shape = circle(0.501, 0, 0.5), .material = CAVITY}};
     es_model model = model_of(4, 2, bodies, 1e-3);
     size_t limit = 27100000;
     es_solver *solver = NULL;
@@ -122,7 +126,7 @@ static void too_little_memory_gives_the_figure_reached(void **state) {
 
 static void too_low_a_rank_gives_the_figure_reached(void **state) {
     (void)state;
-    es_model model = model_of(4, 1, &(es_body){circle(0, 0, 1), STIFF, 0}, 1e-3);
+    es_model model = model_of(4, 1, &(es_body){.shape = circle(0, 0, 1), .material = STIFF}, 1e-3);
     model.solver.rank = 7;
     es_solver *solver = create(&model);
     assert_below(series_errors(&model, solver, plane(ES_PLANE_P, 0)).worst,
@@ -132,7 +136,7 @@ static void too_low_a_rank_gives_the_figure_reached(void **state) {
 
 static void a_loose_tolerance_is_tightened(void **state) {
     (void)state;
-    es_model model = model_of(2, 1, &(es_body){circle(0, 0, 1), STIFF, 0}, 1e-5);
+    es_model model = model_of(2, 1, &(es_body){.shape = circle(0, 0, 1), .material = STIFF}, 1e-5);
     model.solver.tolerance = 0.5;
     es_solver *solver = create(&model);
     assert_below(series_errors(&model, solver, plane(ES_PLANE_P, 0)).worst, 1e-5);
@@ -155,11 +159,11 @@ static void the_estimate_is_within_half_and_ten_times_the_error(void **state) {
     double notch[][2] = {{-1, -0.25}, {1, 0}, {-1, 0.25}};
     double facets[60][2];
     flower(60, facets, 0.1, 3);
-    const es_body bodies[] = {{circle(0, 0, 1), STIFF, 0},
-                              {ellipse(0, 0, 1, 0.2, 20), CAVITY, 0},
-                              {rectangle(0, 0, 2, 2, 0), STIFF, 0},
-                              {polygon(3, notch, NULL), CAVITY, 0},
-                              {polygon(60, facets, NULL), STIFF, 0}};
+    const es_body bodies[] = {{.shape = circle(0, 0, 1), .material = STIFF},
+                              {.shape = ellipse(0, 0, 1, 0.2, 20), .material = CAVITY},
+                              {.shape = rectangle(0, 0, 2, 2, 0), .material = STIFF},
+                              {.shape = polygon(3, notch, NULL), .material = CAVITY},
+                              {.shape = polygon(60, facets, NULL), .material = STIFF}};
     const struct {
         size_t elements;
         double per_wavelength;

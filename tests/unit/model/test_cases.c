@@ -28,13 +28,13 @@ static void in_both_formulations(es_model model) {
 /* Two arcs make the unit circle, so the series knows the answer however they are written. */
 static void untidy_outlines_give_the_tidy_result(void **state) {
     (void)state;
-    es_body disc = {circle(0, 0, 1), STIFF, 0};
+    es_body disc = {.shape = circle(0, 0, 1), .material = STIFF};
     es_model model = model_of(4, 1, &disc, 1e-3);
     const es_shape discs[] = {
         polygon(2, (double[][2]){{1, 0}, {-1, 0}}, (double[]){-1, -1}),
         polygon(4, (double[][2]){{0, 1}, {0, -1}, {0, -1}, {1e-16, 1}}, (double[]){1, 0, 1, 0})};
     for (size_t i = 0; i < COUNT(discs); i++) {
-        es_model other = model_of(4, 1, &(es_body){discs[i], STIFF, 0}, 1e-3);
+        es_model other = model_of(4, 1, &(es_body){.shape = discs[i], .material = STIFF}, 1e-3);
         es_solver *solver = create(&other);
         assert_below(series_errors(&model, solver, plane(ES_PLANE_P, 0)).worst, 1e-3);
         es_solver_destroy(solver);
@@ -68,7 +68,7 @@ static void untidy_squares_match_finite_elements(void **state) {
                               {-1, 1}},
                 NULL)};
     for (size_t i = 0; i < COUNT(squares); i++) {
-        es_model model = model_of(4, 1, &(es_body){squares[i], STIFF, 0}, 1e-3);
+        es_model model = model_of(4, 1, &(es_body){.shape = squares[i], .material = STIFF}, 1e-3);
         outcome got = observe(&model, plane(ES_PLANE_P, 0));
         assert_below(relative_error((es_complex *)got.u, SQUARE_U, COUNT(SQUARE_U)), 1e-5);
     }
@@ -77,7 +77,8 @@ static void untidy_squares_match_finite_elements(void **state) {
 static void a_notch_matches_finite_elements(void **state) {
     (void)state;
     double points[][2] = {{-1, -0.25}, {1, 0}, {-1, 0.25}};
-    es_model model = model_of(4, 1, &(es_body){polygon(3, points, NULL), CAVITY, 0}, 1e-4);
+    es_model model =
+        model_of(4, 1, &(es_body){.shape = polygon(3, points, NULL), .material = CAVITY}, 1e-4);
     outcome got = observe(&model, plane(ES_PLANE_P, 60));
     assert_below(relative_error((es_complex *)got.u, NOTCH_U, COUNT(NOTCH_U)), 1e-6);
 }
@@ -88,8 +89,9 @@ static void radii_of_one_and_a_thousandth_across_a_gap(void **state) {
     const double radii[] = {1, 1e-3};
     for (size_t i = 0; i < 2 * COUNT(radii); i++) {
         double radius = radii[i / 2];
-        es_body bodies[] = {{circle(0, 0, radius), STIFF, 0},
-                            {circle(0.6 * 1.002, 0.8 * 1.002, 1.001 - radius), HOST, 0}};
+        es_body bodies[] = {
+            {.shape = circle(0, 0, radius), .material = STIFF},
+            {.shape = circle(0.6 * 1.002, 0.8 * 1.002, 1.001 - radius), .material = HOST}};
         es_model model = model_of(4, 2, bodies, 1e-3);
         model.solver.formulation = FORMULATIONS[i % 2];
         model.mesh.elements_per_wavelength = radius < 1 ? 60 : 0;
@@ -116,7 +118,8 @@ static void a_thin_ellipse_opens_as_a_crack(void **state) {
     (void)state;
     const double omega = 1e-3;
     const double b = 1e-3;
-    es_model model = model_of(omega, 1, &(es_body){ellipse(0, 0, 1, b, 0), CAVITY, 0}, 1e-4);
+    es_model model =
+        model_of(omega, 1, &(es_body){.shape = ellipse(0, 0, 1, b, 0), .material = CAVITY}, 1e-4);
     es_solver *solver = create(&model);
     const double faces[PROBES][2] = {{0, b}, {0, -b}, {0.6, 0.8 * b}, {0.6, -0.8 * b}};
     outcome got = observe_at(solver, NULL, plane(ES_PLANE_P, 90), faces);
@@ -135,7 +138,8 @@ static void a_thin_solid_ellipse_scatters_as_born_says(void **state) {
     const double omega = 2;
     const double b = 1e-3;
     es_material heavy = {.density = 2, .lambda = 1, .mu = 1};
-    es_model model = model_of(omega, 1, &(es_body){ellipse(0, 0, 1, b, 0), heavy, 0}, 1e-3);
+    es_model model =
+        model_of(omega, 1, &(es_body){.shape = ellipse(0, 0, 1, b, 0), .material = heavy}, 1e-3);
     for (size_t f = 0; f < COUNT(FORMULATIONS); f++) {
         model.solver.formulation = FORMULATIONS[f];
         outcome got = observe(&model, plane(ES_PLANE_SV, 90));
@@ -152,9 +156,11 @@ static void a_thin_solid_ellipse_scatters_as_born_says(void **state) {
 
 static void a_coating_one_percent_thick(void **state) {
     (void)state;
-    es_body coated[] = {{circle(0, 0, 1), solid(1, 1.4, 0.7), 0}, {circle(0, 0, 0.99), STIFF, 0}};
+    es_body coated[] = {{.shape = circle(0, 0, 1), .material = solid(1, 1.4, 0.7)},
+                        {.shape = circle(0, 0, 0.99), .material = STIFF}};
     in_both_formulations(model_of(3, 2, coated, 1e-3));
-    es_body lined[] = {{circle(0, 0, 1), STIFF, 0}, {circle(0, 0, 0.99), CAVITY, 0}};
+    es_body lined[] = {{.shape = circle(0, 0, 1), .material = STIFF},
+                       {.shape = circle(0, 0, 0.99), .material = CAVITY}};
     in_both_formulations(model_of(3, 2, lined, 1e-3));
 }
 
@@ -162,7 +168,8 @@ static void a_narrow_c_is_the_same_fast_and_dense(void **state) {
     (void)state;
     double points[4][2];
     double bulges[4];
-    es_body body = {c_shape(points, bulges, 0.03, 0.02), STIFF, 400};
+    es_body body = {
+        .shape = c_shape(points, bulges, 0.03, 0.02), .material = STIFF, .elements = 400};
     for (size_t f = 0; f < COUNT(FORMULATIONS); f++) {
         es_model model = model_of(4, 1, &body, 1e-3);
         model.solver.formulation = FORMULATIONS[f];
@@ -179,7 +186,7 @@ static void a_narrow_c_is_the_same_fast_and_dense(void **state) {
 
 static void a_body_a_million_radii_away_keeps_its_digits(void **state) {
     (void)state;
-    es_body body = {circle(0, 0, 1), STIFF, 0};
+    es_body body = {.shape = circle(0, 0, 1), .material = STIFF};
     es_model model = model_of(4, 1, &body, 1e-4);
     es_solver *near = create(&model);
     assert_below(series_errors(&model, near, plane(ES_PLANE_SV, 0)).worst, 1e-4);
@@ -201,7 +208,8 @@ static void a_wedge_of_the_background_scatters_nothing(void **state) {
     (void)state;
     double half = 2 * tan(2 * ES_PI / 180);
     double points[][2] = {{-1, -half}, {1, 0}, {-1, half}};
-    es_model model = model_of(4, 1, &(es_body){polygon(3, points, NULL), HOST, 0}, 1e-4);
+    es_model model =
+        model_of(4, 1, &(es_body){.shape = polygon(3, points, NULL), .material = HOST}, 1e-4);
     outcome want = {0};
     for (int i = 0; i < PROBES; i++) {
         want.u[i][0] = -cexp(4 * I * PROBE_POINTS[i][1]);
@@ -219,9 +227,10 @@ static void from_very_long_to_short_waves(void **state) {
     const double omegas[] = {1e-6, 1e-4, 1e-2, 0.5, 100};
     for (size_t i = 0; i < COUNT(omegas); i++) {
         double accuracy = omegas[i] > 10 ? 1e-2 : 1e-4;
-        in_both_formulations(
-            model_of(omegas[i], 1, &(es_body){circle(0, 0, 1), STIFF, 0}, accuracy));
-        es_model hole = model_of(omegas[i], 1, &(es_body){circle(0, 0, 1), CAVITY, 0}, accuracy);
+        in_both_formulations(model_of(
+            omegas[i], 1, &(es_body){.shape = circle(0, 0, 1), .material = STIFF}, accuracy));
+        es_model hole = model_of(
+            omegas[i], 1, &(es_body){.shape = circle(0, 0, 1), .material = CAVITY}, accuracy);
         assert_rings_meet_accuracy(&hole);
     }
 }
@@ -231,7 +240,8 @@ static void from_very_long_to_short_waves(void **state) {
 static void no_spike_at_an_interior_resonance(void **state) {
     (void)state;
     for (int kind = 0; kind < 3; kind++) {
-        es_body body = {circle(0, 0, 1), kind == 2 ? CAVITY : STIFF, 100};
+        es_body body = {
+            .shape = circle(0, 0, 1), .material = kind == 2 ? CAVITY : STIFF, .elements = 100};
         double least = INFINITY;
         double most = 0;
         for (int step = -8; step <= 16; step++) {
@@ -250,7 +260,8 @@ static void no_spike_at_an_interior_resonance(void **state) {
 
 static void damped_bodies_far_apart_do_not_feel_each_other(void **state) {
     (void)state;
-    es_body bodies[] = {{circle(0, 0, 1), STIFF, 0}, {circle(1e4, 0, 1), STIFF, 0}};
+    es_body bodies[] = {{.shape = circle(0, 0, 1), .material = STIFF},
+                        {.shape = circle(1e4, 0, 1), .material = STIFF}};
     bodies[0].material.q_p = bodies[0].material.q_s = 2;
     bodies[1].material = bodies[0].material;
     es_model model = model_of(4, 1, bodies, 1e-3);
@@ -280,7 +291,7 @@ static void damped_bodies_far_apart_do_not_feel_each_other(void **state) {
 
 static void a_zero_amplitude_gives_zeros(void **state) {
     (void)state;
-    es_model model = model_of(4, 1, &(es_body){circle(0, 0, 1), STIFF, 0}, 1e-3);
+    es_model model = model_of(4, 1, &(es_body){.shape = circle(0, 0, 1), .material = STIFF}, 1e-3);
     es_solver *solver = create(&model);
     es_solver *reference = NULL;
     assert_int_equal(es_solver_create_reference(solver, NULL, &reference, NULL), ES_OK);
@@ -298,11 +309,11 @@ static void a_zero_amplitude_gives_zeros(void **state) {
 
 static void a_grain_in_steel_and_a_basin_are_as_accurate_as_the_unit_disc(void **state) {
     (void)state;
-    es_body grain = {circle(0, 0, 20e-6), solid(3950, 10800, 6400), 0};
+    es_body grain = {.shape = circle(0, 0, 20e-6), .material = solid(3950, 10800, 6400)};
     es_model model = model_of(2 * ES_PI * 100e6, 1, &grain, 1e-4);
     model.background = solid(7850, 5900, 3200);
     in_both_formulations(model);
-    es_body basin = {circle(0, 0, 5000), solid(2000, 2400, 1200), 0};
+    es_body basin = {.shape = circle(0, 0, 5000), .material = solid(2000, 2400, 1200)};
     model = model_of(2 * ES_PI * 0.2, 1, &basin, 1e-4);
     model.background = solid(2700, 6000, 3500);
     in_both_formulations(model);
@@ -318,7 +329,7 @@ static void contrasts_of_ten_thousand_either_way(void **state) {
                  {{.density = 1e-4, .lambda = 1e-4, .mu = 1e-4}, 4},
                  {{.density = 1, .lambda = 1e-4, .mu = 1e-4}, 0.04}};
     for (size_t i = 0; i < COUNT(cases); i++) {
-        es_body body = {circle(0, 0, 1), cases[i].material, 0};
+        es_body body = {.shape = circle(0, 0, 1), .material = cases[i].material};
         in_both_formulations(model_of(cases[i].omega, 1, &body, 3e-4));
     }
 }

@@ -88,11 +88,14 @@ static es_status run_job(const es_model *model, const es_control *control, es_er
  * refinement with the fast one. */
 static es_model small_model(int kind, es_body bodies[2], double points[5][2]) {
     flower(5, points, 0, 0);
-    bodies[0] = (es_body){kind == 0 ? spline(5, points) : circle(0, 0, 1), STIFF, 16};
-    bodies[1] = (es_body){rectangle(0, 0, 0.4, 0.3, 0), CAVITY, 16};
+    bodies[0] = (es_body){.shape = kind == 0 ? spline(5, points) : circle(0, 0, 1),
+                          .material = STIFF,
+                          .elements = 16};
+    bodies[1] =
+        (es_body){.shape = rectangle(0, 0, 0.4, 0.3, 0), .material = CAVITY, .elements = 16};
     es_model model = model_of(kind == 0 ? 0.05 : 1, kind == 0 ? 2 : 1, bodies, 0.01);
     if (kind == 1) {
-        bodies[0] = (es_body){circle(0, 0, 1), solid(1.02, sqrt(3), 1), 0};
+        bodies[0] = (es_body){.shape = circle(0, 0, 1), .material = solid(1.02, sqrt(3), 1)};
         model.solver.method = ES_FAST;
     }
     return model;
@@ -171,7 +174,9 @@ static void cancelling_or_refusing_memory_at_any_time_leaks_nothing(void **state
 static void reserved_and_reported_bytes_are_what_is_held(void **state) {
     (void)state;
     for (size_t elements = 0; elements <= 3000; elements += 3000) {
-        es_model model = model_of(4, 1, &(es_body){circle(0, 0, 1), STIFF, elements}, 1e-5);
+        es_model model = model_of(
+            4, 1, &(es_body){.shape = circle(0, 0, 1), .material = STIFF, .elements = elements},
+            1e-5);
         es_estimate forecast;
         assert_int_equal(es_model_estimate(&model, NULL, 0, &forecast, NULL), ES_OK);
         referee judge = {.last_request = 1L << 40};

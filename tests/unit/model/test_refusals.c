@@ -7,8 +7,8 @@ typedef struct {
 } sample;
 
 static void reset(sample *s) {
-    s->bodies[0] = (es_body){circle(0, 0, 1), STIFF, 0};
-    s->bodies[1] = (es_body){circle(0, 0, 0.5), CAVITY, 0};
+    s->bodies[0] = (es_body){.shape = circle(0, 0, 1), .material = STIFF};
+    s->bodies[1] = (es_body){.shape = circle(0, 0, 0.5), .material = CAVITY};
     s->model = model_of(2, 2, s->bodies, 1e-2);
 }
 

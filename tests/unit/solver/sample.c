@@ -11,7 +11,9 @@ const es_material cavity = {.is_void = true};
 const es_formulation formulations[2] = {ES_PMCHWT, ES_BURTON_MILLER};
 
 es_body disc_body(double x, double y, double radius, es_material material, size_t elements) {
-    return (es_body){{.type = ES_CIRCLE, .center = {x, y}, .radius = radius}, material, elements};
+    return (es_body){.shape = {.type = ES_CIRCLE, .center = {x, y}, .radius = radius},
+                     .material = material,
+                     .elements = elements};
 }
 
 es_model model_of(es_body *bodies, size_t count) {

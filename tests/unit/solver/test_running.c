@@ -55,8 +55,11 @@ TEST(a_batch_gives_what_its_waves_give_singly) {
     es_source sources[WAVES];
     es_wave waves[WAVES];
     for (int i = 0; i < WAVES; i++) {
-        sources[i] = (es_source){
-            (es_source_type)(i % 3), 7.0 * i, 1 + I * i, {0.05 * i + 0.01, 0.2}, {1, I}};
+        sources[i] = (es_source){.type = (es_source_type)(i % 3),
+                                 .angle_deg = 7.0 * i,
+                                 .amplitude = 1 + I * i,
+                                 .position = {0.05 * i + 0.01, 0.2},
+                                 .force = {1, I}};
         waves[i] = (es_wave){1, &sources[i]};
     }
     static es_complex all[WAVES][2 * NODES];

@@ -28,7 +28,9 @@ static void sweep(es_model model) {
 
 static es_body polygon_body(double (*points)[2], es_material material) {
     return (es_body){
-        {.type = ES_POLYGON, .point_count = VERTICES, .points = &points[0][0]}, material, VERTICES};
+        .shape = {.type = ES_POLYGON, .point_count = VERTICES, .points = &points[0][0]},
+        .material = material,
+        .elements = VERTICES};
 }
 
 /* Nodes crowd toward the corners as the given power. */
@@ -70,10 +72,11 @@ TEST(a_winding_outline_with_random_elements) {
 }
 
 TEST(a_thin_coating_and_a_thin_ellipse) {
-    es_body bodies[] = {
-        disc_body(0, 0, 1, soft, 130),
-        disc_body(0, 0, 0.99, stiff, 130),
-        {{.type = ES_ELLIPSE, .center = {0, 1.2}, .semi_axes = {1, 2e-3}}, stiff, 80}};
+    es_body bodies[] = {disc_body(0, 0, 1, soft, 130),
+                        disc_body(0, 0, 0.99, stiff, 130),
+                        {.shape = {.type = ES_ELLIPSE, .center = {0, 1.2}, .semi_axes = {1, 2e-3}},
+                         .material = stiff,
+                         .elements = 80}};
     sweep(model_of(bodies, COUNT(bodies)));
 }
 
@@ -121,10 +124,11 @@ TEST(specks_beside_a_large_body) {
 /* The stiffer the body, the more its tractions magnify errors in the elements' rows. */
 TEST(a_stiff_spline_beside_a_hole) {
     double points[] = {0.86, 0.11, -0.43, 0.47, -0.68, -0.33, 0.29, -0.61};
-    es_body bodies[] = {{{.type = ES_SPLINE, .point_count = COUNT(points) / 2, .points = points},
-                         {.density = 7.13, .lambda = 682, .mu = 48.7},
-                         254},
-                        disc_body(2.05, 0, 1, cavity, 216)};
+    es_body bodies[] = {
+        {.shape = {.type = ES_SPLINE, .point_count = COUNT(points) / 2, .points = points},
+         .material = {.density = 7.13, .lambda = 682, .mu = 48.7},
+         .elements = 254},
+        disc_body(2.05, 0, 1, cavity, 216)};
     es_model model = model_of(bodies, COUNT(bodies));
     model.omega = 0.8;
     sweep(model);
@@ -136,7 +140,8 @@ TEST(many_bodies_of_the_backgrounds_material) {
 }
 
 TEST(the_papers_ranks) {
-    es_body square = {{.type = ES_RECTANGLE, .size = {2, 2}}, stiff, 800};
+    es_body square = {
+        .shape = {.type = ES_RECTANGLE, .size = {2, 2}}, .material = stiff, .elements = 800};
     es_model model = model_of(&square, 1);
     model.mesh.grading = false;
     model.solver.method = ES_DENSE;
@@ -168,7 +173,8 @@ TEST(a_tolerance_that_rounding_forbids_gets_a_warning) {
 }
 
 TEST(the_tractions_at_a_needles_graded_tip_are_right_or_warned_of) {
-    es_body needle = {{.type = ES_ELLIPSE, .semi_axes = {1, 1e-4}}, stiff, 300};
+    es_body needle = {
+        .shape = {.type = ES_ELLIPSE, .semi_axes = {1, 1e-4}}, .material = stiff, .elements = 300};
     es_model model = model_of(&needle, 1);
     model.omega = 0.2;
     for (size_t f = 0; f < COUNT(formulations); f++) {

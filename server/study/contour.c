@@ -26,8 +26,10 @@ static const double RUNGS_PER_OCTAVE = 4;
 /* A span that serves plane waves from every side is worth this many times the least one. */
 static const double REUSE_FACTOR = 1.6;
 
+/* Straight elements are too costly to lay out for the top of the band at every frequency. */
 static bool shares_mesh(const es_model *model) {
-    return model->solver.rank == 0 && es_model_is_meshed_by_hand(model);
+    bool is_high_order = model->mesh.order != 1 && model->mesh.elements_per_wavelength == 0;
+    return model->solver.rank == 0 && (is_high_order || es_model_is_meshed_by_hand(model));
 }
 
 /* The window's start (sign -1) or end (sign 1), after the signal's start. */

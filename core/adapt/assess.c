@@ -4,7 +4,7 @@
 
 /* Calibrated by tests/unit/adapt, against series: each is the load over its nominal size. */
 #define MISSING_MODE 1.0
-#define NOISE 0.1
+#define NOISE 0.2
 #define TAIL_CHANGE 1.0
 
 /* A refinement aims at this share of the error allowed. */

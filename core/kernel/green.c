@@ -246,63 +246,81 @@ static void couple(const es_medium *medium, bool with_flux, size_t rows, size_t 
     }
 }
 
-ES_INLINE void multiply_tile(const es_product *p, size_t i, size_t j, int rows, int quads) {
-    quad sums[6][3];
-#pragma GCC unroll 6
-    for (int r = 0; r < rows; r++) {
-#pragma GCC unroll 3
-        for (int q = 0; q < quads; q++) {
-            sums[r][q] = p->adds ? QUAD_AT(p->c + (i + r) * p->c_row + j + ES_QUAD * q) : (quad){0};
-        }
+/* A tile of the product in vectors of one type, and the strip of such tiles down its rows. */
+#define DEFINE_STRIP(strip, tile, type)                                                            \
+    ES_INLINE void tile(const es_product *p, size_t i, size_t j, int rows, int vectors) {          \
+        const size_t width = sizeof(type) / sizeof(double);                                        \
+        type sums[6][4];                                                                           \
+        UNROLL for (int r = 0; r < rows; r++) {                                                    \
+            UNROLL for (int v = 0; v < vectors; v++) {                                             \
+                sums[r][v] =                                                                       \
+                    p->adds ? *(type *)(p->c + (i + r) * p->c_row + j + width * v) : (type){0};    \
+            }                                                                                      \
+        }                                                                                          \
+        for (size_t block = 0; block < p->blocks; block++) {                                       \
+            const double *a = p->a + i * p->a_row + block * p->a_block;                            \
+            const double *b = p->b + block * p->b_block + j;                                       \
+            for (size_t k = 0; k < p->depth; k++, b += p->b_row) {                                 \
+                UNROLL for (int r = 0; r < rows; r++) {                                            \
+                    UNROLL for (int v = 0; v < vectors; v++) {                                     \
+                        sums[r][v] += a[r * p->a_row + k] * *(const type *)(b + width * v);        \
+                    }                                                                              \
+                }                                                                                  \
+            }                                                                                      \
+        }                                                                                          \
+        UNROLL for (int r = 0; r < rows; r++) {                                                    \
+            UNROLL for (int v = 0; v < vectors; v++) {                                             \
+                *(type *)(p->c + (i + r) * p->c_row + j + width * v) = sums[r][v];                 \
+            }                                                                                      \
+        }                                                                                          \
+    }                                                                                              \
+    ES_INLINE void strip(const es_product *p, size_t j, int vectors) {                             \
+        const int tall = vectors == WIDEST && ES_LANES < 8 ? 4 : 6;                                \
+        size_t i = 0;                                                                              \
+        for (; i + tall <= p->rows; i += tall) {                                                   \
+            tile(p, i, j, tall, vectors);                                                          \
+        }                                                                                          \
+        for (; i + 2 <= p->rows; i += 2) {                                                         \
+            tile(p, i, j, 2, vectors);                                                             \
+        }                                                                                          \
+        if (i < p->rows) {                                                                         \
+            tile(p, i, j, 1, vectors);                                                             \
+        }                                                                                          \
     }
-    size_t a_row = p->a_row;
-    for (size_t block = 0; block < p->blocks; block++) {
-        const double *a = p->a + i * a_row + block * p->a_block;
-        const double *b = p->b + block * p->b_block + j;
-        for (size_t k = 0; k < p->depth; k++, b += p->b_row) {
-#pragma GCC unroll 6
-            for (int r = 0; r < rows; r++) {
-#pragma GCC unroll 3
-                for (int q = 0; q < quads; q++) {
-                    sums[r][q] += a[r * a_row + k] * QUAD_AT(b + ES_QUAD * q);
-                }
-            }
-        }
-    }
-#pragma GCC unroll 6
-    for (int r = 0; r < rows; r++) {
-#pragma GCC unroll 3
-        for (int q = 0; q < quads; q++) {
-            QUAD_AT(p->c + (i + r) * p->c_row + j + ES_QUAD * q) = sums[r][q];
-        }
-    }
-}
 
-ES_INLINE void multiply_strip(const es_product *p, size_t j, int quads) {
-    const int tall = quads == 3 ? 4 : 6;
-    size_t i = 0;
-    for (; i + tall <= p->rows; i += tall) {
-        multiply_tile(p, i, j, tall, quads);
-    }
-    for (; i + 2 <= p->rows; i += 2) {
-        multiply_tile(p, i, j, 2, quads);
-    }
-    if (i < p->rows) {
-        multiply_tile(p, i, j, 1, quads);
-    }
-}
+#define UNROLL _Pragma("GCC unroll 6")
 
+#if ES_LANES == 8
+enum { WIDEST = 4, WIDE = 8 };
+#else
+enum { WIDEST = 3, WIDE = ES_QUAD };
+#endif
+typedef double wide __attribute__((vector_size(8 * WIDE), aligned(8), may_alias));
+
+/* NOLINTBEGIN(bugprone-macro-parentheses) */
+DEFINE_STRIP(wide_strip, wide_tile, wide)
+DEFINE_STRIP(quad_strip, quad_tile, quad)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+/* A lone last vector is slow, so the strip before it gives one up. */
 static void multiply(const es_product *product) {
     const es_product p = *product;
     size_t j = 0;
-    for (; j + 3 * ES_QUAD <= p.columns && j + 4 * ES_QUAD != p.columns; j += 3 * ES_QUAD) {
-        multiply_strip(&p, j, 3);
-    }
-    for (; j + 2 * ES_QUAD <= p.columns; j += 2 * ES_QUAD) {
-        multiply_strip(&p, j, 2);
+    for (size_t left = p.columns / WIDE; left > 0; left = (p.columns - j) / WIDE) {
+        size_t vectors = left == WIDEST + 1 ? WIDEST - 1 : es_min_size(left, WIDEST);
+        if (vectors == 1) {
+            wide_strip(&p, j, 1);
+        } else if (vectors == 2) {
+            wide_strip(&p, j, 2);
+        } else if (vectors == 3) {
+            wide_strip(&p, j, 3);
+        } else {
+            wide_strip(&p, j, WIDEST);
+        }
+        j += vectors * WIDE;
     }
     if (j < p.columns) {
-        multiply_strip(&p, j, 1);
+        quad_strip(&p, j, 1);
     }
 }
 

@@ -113,7 +113,9 @@ static double wave_pieces(const cutter *work, const es_panel *panel, int order) 
         *(es_wave_order(middle, work->setting->accuracy) > judged ? &high : &low) = middle;
     }
     double phase = es_edge_wavenumber(work->setting, panel->edge) * panel->length / 2;
-    return hypot(phase, 1.25 * panel->turning) / low;
+    double pieces = hypot(phase, 1.25 * panel->turning) / low;
+    return pieces *
+           es_curved_phase(phase / pieces, panel->turning / pieces, work->setting->accuracy) / low;
 }
 
 /* Splits a panel whose ends forbid it as it is. */

@@ -28,6 +28,20 @@ double es_wave_order(double phase, double accuracy) {
     return 1.4 * phase;
 }
 
+/* Off the real axis of an arc's angle a wave grows as exp(k R sinh), and the polynomials of degree
+ * p reach to where it does so at the rate p. */
+double es_curved_phase(double phase, double turning, double accuracy) {
+    double harmonic = TURNING_HARMONIC * turning / 2;
+    double order = turning > 0 ? es_wave_order(hypot(phase, harmonic), accuracy) : 0;
+    double reach = 0;
+    for (int i = 0; i < 6 && turning > 0; i++) {
+        reach += (order * turning / 2 - reach * (phase * cosh(reach) + harmonic)) /
+                 (phase * (cosh(reach) + reach * sinh(reach)) + harmonic);
+        reach = es_clamp(reach, 1e-9, 4);
+    }
+    return turning > 0 ? hypot(phase * sinh(reach) / reach, harmonic) : phase;
+}
+
 double es_corner_order(const es_corner *corner, double length, double accuracy) {
     double share = length / corner->scale;
     double size = corner->strength * pow(share, corner->exponent + (share < 1 ? 0.25 : 0));
@@ -112,8 +126,7 @@ static void heed_neighbour(survey *at, int32_t other) {
     double other_side = es_vec_cross(es_piece_velocity(piece, there), away) > 0 ? 1 : -1;
     double curvature = fabs(own_side * es_piece_curvature(own, here) +
                             other_side * es_piece_curvature(piece, there));
-    double size =
-        0.5 * es_edge_contrast(setting, other) * es_edge_contrast(setting, at->panel->edge);
+    double size = 3 * es_edge_contrast(setting, other) * es_edge_contrast(setting, at->panel->edge);
     if (gap > 0 && curvature > 0) {
         heed(at, point, size / (1 + gap * curvature), sqrt(2 * gap / curvature));
     }
@@ -196,9 +209,8 @@ es_need es_panel_need(const es_sizer *sizer, const es_panel *panel) {
     const es_setting *setting = sizer->setting;
     survey at = {sizer, panel, .accuracy = setting->accuracy};
     double phase = es_edge_wavenumber(setting, panel->edge) * panel->length / 2;
-    double turn =
-        es_greater(TURNING_HARMONIC * panel->turning / 2, panel->whole.bend * (panel->power == 1));
-    phase = es_greater(hypot(phase, turn), 1e-3);
+    phase = es_greater(es_curved_phase(phase, panel->turning, at.accuracy), 1e-3);
+    phase = panel->power == 1 ? es_greater(phase, panel->whole.bend) : phase;
     /* In long waves the strain, not the displacement, is what must be followed. */
     at.need.smooth = es_greater(es_wave_order(phase, at.accuracy),
                                 es_wave_order(es_lesser(phase * 3, 0.05), at.accuracy));

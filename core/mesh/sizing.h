@@ -31,4 +31,7 @@ double es_corner_order(const es_corner *corner, double length, double accuracy);
 /* For a wave that turns by `phase` over half a panel. */
 double es_wave_order(double phase, double accuracy);
 
+/* The phase that makes a straight panel as hard as one that turns. */
+double es_curved_phase(double phase, double turning, double accuracy);
+
 #endif

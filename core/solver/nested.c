@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FILL_ROWS = 384, LARGEST_SYMMETRIC = 4000 };
+enum { PARALLEL_UNKNOWNS = 384, LARGEST_SYMMETRIC = 4000 };
 
 #define MARGIN 0.3     /* of a frame, over its cluster's longer side */
 #define MOST_KEPT 0.85 /* beyond this share, a skeleton does not repay its elimination */
@@ -15,6 +15,7 @@ typedef struct {
     const es_nested_matrix *matrix;
     es_nested *nested;
     es_work work;
+    es_entry_table table;
     int32_t height;       /* all below it are done */
     size_t *first_member; /* by group, of the unknowns that are still active */
     int32_t *members;
@@ -24,36 +25,6 @@ typedef struct {
 
 static es_list slice(es_list list, size_t first, size_t count) {
     return (es_list){count, list.bases + first};
-}
-
-static void fill_part(const es_nested_matrix *matrix, const es_work *work, es_list rows,
-                      es_list columns, es_view out) {
-    if (rows.count && columns.count && es_run_advance(work->run, 0) &&
-        !matrix->fill(matrix->user, es_scratch_mine(work->scratches), rows, columns, out)) {
-        es_run_fail(work->run, ES_NO_MEMORY);
-    }
-}
-
-bool es_nested_fill(const es_nested_matrix *matrix, const es_work *work, es_list rows,
-                    es_list columns, es_view out) {
-    bool is_square =
-        matrix->is_symmetric && rows.bases == columns.bases && rows.count == columns.count;
-    size_t parts = rows.count / FILL_ROWS + 1;
-#pragma omp taskloop grainsize(1) if (parts > 1)
-    for (size_t part = 0; part < parts; part++) {
-        size_t first = rows.count * (parts - 1 - part) / parts;
-        size_t count = rows.count * (parts - part) / parts - first;
-        es_list own = slice(rows, first, count);
-        es_view strip = es_rows(out, first, count);
-        if (!is_square) {
-            fill_part(matrix, work, own, columns, strip);
-            continue;
-        }
-        fill_part(matrix, work, own, own, es_columns(strip, first, count));
-        fill_part(matrix, work, own, slice(rows, 0, first), es_columns(strip, 0, first));
-        es_transpose(es_columns(strip, 0, first), es_columns(es_rows(out, 0, first), first, count));
-    }
-    return es_run_status(work->run) == ES_OK;
 }
 
 /* ---- Sampling the outside ---- */
@@ -120,7 +91,7 @@ static size_t find_far(neighbourhood *around, int32_t group) {
         if (is_far(around, job->members[i])) {
             around->outside[around->count + count++] = job->members[i];
         }
-        if (count > EXACT_SHARE * proxies) {
+        if (count > EXACT_SHARE * proxies && !job->table.rows) {
             around->marks[group] = SEEN;
             return proxies;
         }
@@ -174,10 +145,11 @@ static es_view sample_outside(const factoring *job, const es_nested_cluster *clu
     size_t sides = matrix->is_symmetric ? 1 : 2;
     es_view samples = es_work_matrix(work, sides * (outside.count + proxies), active.count);
     es_view turned = es_work_matrix(work, (sides - 1) * active.count, outside.count);
-    if (!samples.data || !turned.data || !es_nested_fill(matrix, work, outside, active, samples)) {
+    if (!samples.data || !turned.data ||
+        !es_table_fetch(&job->table, work, outside, active, samples)) {
         return (es_view){0};
     }
-    if (!matrix->is_symmetric && es_nested_fill(matrix, work, active, outside, turned)) {
+    if (!matrix->is_symmetric && es_table_fetch(&job->table, work, active, outside, turned)) {
         es_transpose(turned, es_rows(samples, outside.count, outside.count));
     }
     size_t row = sides * outside.count;
@@ -209,7 +181,7 @@ static es_view assemble(const factoring *job, es_nested_cluster *cluster) {
         return block;
     }
     if (cluster->height == 0) {
-        es_nested_fill(matrix, &job->work, active, active, block);
+        es_table_fetch(&job->table, &job->work, active, active, block);
         for (size_t i = 0; i < active.count; i++) {
             job->nested->diagonal[active.bases[i]] = es_row(block, i)[i];
         }
@@ -228,11 +200,11 @@ static es_view assemble(const factoring *job, es_nested_cluster *cluster) {
     es_list lists[2] = {slice(active, 0, sizes[0]), slice(active, sizes[0], sizes[1])};
     es_view upper = block_of(block, 0, sizes[0], sizes[0], sizes[1]);
     es_view lower = block_of(block, sizes[0], sizes[1], 0, sizes[0]);
-    es_nested_fill(matrix, &job->work, lists[0], lists[1], upper);
+    es_table_fetch(&job->table, &job->work, lists[0], lists[1], upper);
     if (matrix->is_symmetric) {
         es_transpose(upper, lower);
     } else {
-        es_nested_fill(matrix, &job->work, lists[1], lists[0], lower);
+        es_table_fetch(&job->table, &job->work, lists[1], lists[0], lower);
     }
     return block;
 }
@@ -349,9 +321,10 @@ static bool compress(const factoring *job, es_nested_cluster *cluster, es_view b
     es_scratch_mark mark = es_scratch_now(scratch);
     es_view samples =
         places ? sample_outside(job, cluster, (es_list){n, cluster->active}) : (es_view){0};
-    es_view weights = samples.data ? es_interpolate_columns(work, samples, job->matrix->tolerance,
-                                                            (size_t)(MOST_KEPT * (double)n), places)
-                                   : samples;
+    es_view weights = samples.data
+                          ? es_interpolate_columns(work, samples, job->matrix->tolerance / 10,
+                                                   (size_t)(MOST_KEPT * (double)n), places)
+                          : samples;
     *compress_seconds += es_seconds() - began;
     if (!weights.data || !make_room(job, cluster, weights.rows)) {
         return false;
@@ -452,6 +425,35 @@ static size_t bytes_for(const factoring *job, size_t first, size_t last) {
            (size_t)job->work.run->threads * ES_SCRATCH_BYTES;
 }
 
+/* Once few unknowns are left, all their entries are computed once and for all. Memory permitting.
+ */
+static void tabulate(factoring *job, size_t first, size_t last) {
+    const es_nested *nested = job->nested;
+    es_run *run = job->work.run;
+    size_t count = 0;
+    for (size_t i = 0; i < nested->count; i++) {
+        count += !job->is_dropped[i];
+    }
+    size_t bytes = es_table_bytes(job->matrix, count);
+    if (job->table.is_tried || last == nested->cluster_count || bytes > ES_MOST_TABLE_BYTES) {
+        return;
+    }
+    job->table.is_tried = true;
+    if (es_run_reserve(run, nested->bytes + bytes + bytes_for(job, first, last)) == ES_NO_MEMORY) {
+        atomic_store(&run->status, ES_OK);
+        return;
+    }
+    int32_t *active = es_alloc(count + 1, sizeof *active);
+    for (size_t i = 0, next = 0; active && i < nested->count; i++) {
+        active[next] = nested->order[i];
+        next += !job->is_dropped[nested->order[i]];
+    }
+    if (active) {
+        es_table_fill(&job->table, &job->work, (es_list){count, active});
+    }
+    free(active);
+}
+
 static void run_height(factoring *job, size_t first, size_t last) {
     es_nested *nested = job->nested;
     es_run *run = job->work.run;
@@ -459,14 +461,18 @@ static void run_height(factoring *job, size_t first, size_t last) {
         es_run_fail(run, activate(nested, &nested->clusters[i]) ? ES_OK : ES_NO_MEMORY);
     }
     if (es_run_status(run) != ES_OK ||
-        es_run_reserve(run, nested->bytes + bytes_for(job, first, last)) != ES_OK) {
+        es_run_reserve(run, nested->bytes + job->table.bytes + bytes_for(job, first, last)) !=
+            ES_OK) {
         return;
     }
     list_members(job);
     double began = es_seconds();
+    tabulate(job, first, last);
+    nested->compress_seconds += es_seconds() - began;
+    began = es_seconds();
     double compressing = 0;
     double all = 1e-9;
-#pragma omp parallel for schedule(dynamic) reduction(+ : compressing, all) num_threads(nested->count > FILL_ROWS ? run->threads : 1)
+#pragma omp parallel for schedule(dynamic) reduction(+ : compressing, all) num_threads(nested->count > PARALLEL_UNKNOWNS ? run->threads : 1)
     for (size_t i = first; i < last; i++) {
         es_scratch *scratch = es_scratch_mine(job->work.scratches);
         es_scratch_mark mark = es_scratch_now(scratch);
@@ -501,6 +507,7 @@ es_status es_nested_factor(const es_nested_matrix *matrix, es_run *run, es_neste
     factoring job = {matrix,
                      nested,
                      es_work_create(&kind, run),
+                     {matrix, .rows = NULL},
                      .first_member = es_alloc(matrix->group_count + 2, sizeof(size_t)),
                      .members = es_alloc(matrix->first_group[matrix->count], sizeof(int32_t)),
                      .place = es_alloc(matrix->count, sizeof(int32_t)),
@@ -530,6 +537,7 @@ es_status es_nested_factor(const es_nested_matrix *matrix, es_run *run, es_neste
         }
     }
     es_scratch_destroy(job.work.scratches, run->threads);
+    es_table_free(&job.table);
     free(job.first_member);
     free(job.members);
     free(job.place);

@@ -90,6 +90,27 @@ es_status es_nested_plant(const es_nested_matrix *matrix, es_nested *nested);
 bool es_nested_fill(const es_nested_matrix *matrix, const es_work *work, es_list rows,
                     es_list columns, es_view out);
 
+/* Every entry among some unknowns: the lower triangle, if the matrix is symmetric. */
+typedef struct {
+    const es_nested_matrix *matrix;
+    bool is_tried;
+    es_complex *memory, **rows; /* NULL until it is filled */
+    int32_t *places;            /* by unknown */
+    size_t bytes;
+} es_entry_table;
+
+enum { ES_MOST_TABLE_BYTES = 160 << 20 };
+
+size_t es_table_bytes(const es_nested_matrix *matrix, size_t count);
+
+/* The table stays empty if there is no memory for it. Call it outside parallel regions. */
+void es_table_fill(es_entry_table *table, const es_work *work, es_list unknowns);
+void es_table_free(es_entry_table *table);
+
+/* As es_nested_fill, but from the table if it is filled. */
+bool es_table_fetch(const es_entry_table *table, const es_work *work, es_list rows, es_list columns,
+                    es_view out);
+
 /* Chooses at most `most` columns of `samples` that give the others to the tolerance. Sets `places`
  * to those and then the rest, and returns T, in scratch memory; it has no data if there are none.
  */

@@ -1,10 +1,12 @@
 flat_test_deps = [core_internal_dep, cmocka_dep]
-stacks_library = static_library('test_stacks', 'stacks.c', dependencies: flat_test_deps)
+stacks_library = static_library('test_stacks', 'stacks.c', 'solving.c',
+  dependencies: flat_test_deps)
 
-foreach name : ['plane', 'modes', 'end']
+# The first three test the layers on their own, and the rest whole solves.
+foreach name : ['plane', 'modes', 'end', 'media', 'ground', 'plates']
   test('flat_' + name,
     executable('test_' + name, 'test_' + name + '.c', dependencies: flat_test_deps,
       link_with: stacks_library),
-    suite: 'flat', protocol: 'tap', timeout: 120,
-    env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP', 'OMP_NUM_THREADS': '1'})
+    suite: name in ['ground', 'plates'] ? ['flat', 'heavy'] : ['flat'],
+    protocol: 'tap', timeout: 300, env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP', 'OMP_NUM_THREADS': '1'})
 endforeach

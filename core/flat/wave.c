@@ -8,7 +8,7 @@
 static es_status refuse_thickness(const es_stack *stack, size_t slab, es_error *error) {
     char path[ES_PATH_SIZE];
     size_t layer = stack->first_layer + stack->count - 1 - slab;
-    (void)snprintf(path, sizeof path, "/background/layers/%zu", layer);
+    (void)snprintf(path, sizeof path, "/layers/%zu", layer);
     es_fail(error, ES_INVALID, path,
             "the layers are more than %.0f wavelengths thick: check the units of frequency and "
             "lengths, or make layer %zu a half-space",

@@ -51,7 +51,7 @@ static es_status check_lists(const es_model *model, es_error *error) {
         const void *members;
     } lists[] = {{"/bodies", model->body_count, model->bodies},
                  {"/cracks", model->crack_count, model->cracks},
-                 {"/background/layers", model->layer_count, model->layers},
+                 {"/layers", model->layer_count, model->layers},
                  {"/transducers", model->transducer_count, model->transducers}};
     for (size_t i = 0; i < sizeof lists / sizeof *lists; i++) {
         if (lists[i].count > 0 && !lists[i].members) {
@@ -132,7 +132,7 @@ static place place_of_material(const es_model *model, size_t i) {
     if (i >= outer_count(model)) {
         return (place){"bodies", i - outer_count(model), "/material"};
     }
-    return (place){model->layer_count > 0 ? "background/layers" : NULL, i, "/material"};
+    return (place){model->layer_count > 0 ? "layers" : NULL, i, "/material"};
 }
 
 static bool any_of_first(const es_model *model, size_t count, bool is_fluid) {
@@ -234,7 +234,7 @@ static es_status check_something_moves(const es_model *model, es_error *error) {
     bool is_antiplane = model->motion == ES_ANTIPLANE;
     const char *hint = is_antiplane ? " (in antiplane motion a fluid is a void)" : "";
     if (model->layer_count > 0) {
-        return es_fail(error, ES_INVALID, "/background/layers",
+        return es_fail(error, ES_INVALID, "/layers",
                        "every layer is a void%s: for a finite specimen, make the background "
                        "\"void\"",
                        hint);
@@ -247,12 +247,12 @@ static es_status check_something_moves(const es_model *model, es_error *error) {
 
 static es_status check_layers(const es_model *model, es_error *error) {
     if (model->layer_count == 1) {
-        return es_fail(error, ES_INVALID, "/background/layers",
+        return es_fail(error, ES_INVALID, "/layers",
                        "there must be at least two layers: start with a void for a free surface, "
                        "or give the one material as the background");
     }
     for (size_t j = 1; j < model->layer_count; j++) {
-        place at = {"background/layers", j, "/top"};
+        place at = {"layers", j, "/top"};
         double top = model->layers[j].top;
         if (!within(top, -LARGEST_NUMBER, LARGEST_NUMBER)) {
             return refuse(at, "", "top must be finite", error);

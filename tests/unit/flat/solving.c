@@ -19,7 +19,9 @@ solution solve(const es_model *model, size_t source_count, const es_source *sour
     for (size_t w = 0; w < source_count; w++) {
         waves[w] = (es_wave){1, &sources[w]};
     }
-    es_probes probes = {point_count, (const double *)points, got.region, got.u, got.stress};
+    bool is_immersed = model->layer_count == 0 && model->background.mu == 0;
+    es_probes probes = {point_count, (const double *)points, got.region, got.u,
+                        is_immersed ? got.stress : NULL};
     es_outputs outputs = {.probe_set_count = point_count > 0,
                           .probe_sets = &probes,
                           .transducer_signal = model->transducer_count > 0 ? got.signal : NULL,

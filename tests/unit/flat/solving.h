@@ -9,7 +9,7 @@ enum { MOST_WAVES = 12, MOST_POINTS = 8, MOST_MODES = 12 };
 typedef struct {
     size_t components;
     es_complex u[MOST_WAVES * MOST_POINTS * 2];
-    es_complex stress[MOST_WAVES * MOST_POINTS * 3];
+    es_complex stress[MOST_WAVES * MOST_POINTS * 3]; /* in a fluid background */
     int32_t region[MOST_POINTS];
     es_complex signal[MOST_WAVES * MOST_WAVES];
     size_t modes;

@@ -67,7 +67,7 @@ static void sound_on_a_fluid_disc_follows_its_series(void **state) {
     }
 }
 
-/* A source q in a fluid and a force f in a solid: q p_f / (rho omega^2) = -f . u_q. */
+/* A source q in a fluid and a force f in a solid: q p_f / (rho omega^2) = f . u_q. */
 static void a_source_in_water_and_a_force_in_steel_are_reciprocal(void **state) {
     (void)state;
     uint64_t seed = 16;
@@ -84,10 +84,11 @@ static void a_source_in_water_and_a_force_in_steel_are_reciprocal(void **state) 
             {.type = ES_POINT_SOURCE, .position = {points[0][0], points[0][1]}, .amplitude = 1},
             force(points[1], 1, 0),
             force(points[1], 0, 1)};
-        solution got = solve(&model, 3, sources, 2, points);
-        const es_complex want[2] = {got.stress[6] / (1.2 * omega * omega),
-                                    got.stress[12] / (1.2 * omega * omega)};
-        assert_below(relative_error(&got.u[2], want, 2), 1e-4);
+        solution in_solid = solve(&model, 1, sources, 1, points + 1);
+        solution in_water = solve(&model, 2, sources + 1, 1, points);
+        const es_complex want[2] = {-in_water.stress[0] / (1.2 * omega * omega),
+                                    -in_water.stress[3] / (1.2 * omega * omega)};
+        assert_below(relative_error(in_solid.u, want, 2), 4e-5);
     }
 }
 

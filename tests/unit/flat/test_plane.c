@@ -259,7 +259,7 @@ static void waves_without_meaning_are_refused(void **state) {
     } cases[] = {{{.type = ES_PLANE_P, .angle_deg = 180}, "/w/angle_deg", "no such wave"},
                  {{.type = ES_PLANE_P, .angle_deg = 200}, "/w/angle_deg", "no such wave"},
                  {{.type = ES_PLANE_P, .angle_deg = 90}, "/w/angle_deg", "damped"},
-                 {{.type = ES_PLANE_SV, .angle_deg = 90}, "/background/layers/1", "thick"}};
+                 {{.type = ES_PLANE_SV, .angle_deg = 90}, "/layers/1", "thick"}};
     for (size_t i = 0; i < COUNT(cases); i++) {
         es_flat_wave *wave = NULL;
         es_error error;

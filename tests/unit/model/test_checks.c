@@ -44,20 +44,19 @@ static void bad_numbers_are_named(void **state) {
     const struct {
         double *place, value;
         const char *path, *cause;
-    } cases[] = {
-        {&s.model.snap, -1, "/snap", ">= 0"},
-        {&s.model.mesh.omega, NAN, "/mesh/omega", "finite"},
-        {&s.layers[2].top, 1, "/background/layers/2/top", "from the top down"},
-        {&s.layers[1].top, INFINITY, "/background/layers/1/top", "finite"},
-        {&s.layers[1].material.lambda, 0, "/background/layers/1/material", "fluid"},
-        {&s.layers[2].material.density, 0, "/background/layers/2/material/density", "positive"},
-        {&s.body.material.mu, 1e13, "/bodies/0/material", "units"},
-        {&bond[0], -1, "/bodies/0/bond/normal", "negative"},
-        {&bond[1], 1, "/bodies/0/bond/normal", "gain energy"},
-        {(double *)&s.crack.bond.shear.stiffness, NAN, "/cracks/0/bond/shear", "finite"},
-        {&s.transducer.width, 0, "/transducers/0/width", "positive"},
-        {&s.transducer.pitch, 0.9, "/transducers/0/pitch", "overlap"},
-        {&s.transducer.center[1], NAN, "/transducers/0/center", "finite"}};
+    } cases[] = {{&s.model.snap, -1, "/snap", ">= 0"},
+                 {&s.model.mesh.omega, NAN, "/mesh/omega", "finite"},
+                 {&s.layers[2].top, 1, "/layers/2/top", "from the top down"},
+                 {&s.layers[1].top, INFINITY, "/layers/1/top", "finite"},
+                 {&s.layers[1].material.lambda, 0, "/layers/1/material", "fluid"},
+                 {&s.layers[2].material.density, 0, "/layers/2/material/density", "positive"},
+                 {&s.body.material.mu, 1e13, "/bodies/0/material", "units"},
+                 {&bond[0], -1, "/bodies/0/bond/normal", "negative"},
+                 {&bond[1], 1, "/bodies/0/bond/normal", "gain energy"},
+                 {(double *)&s.crack.bond.shear.stiffness, NAN, "/cracks/0/bond/shear", "finite"},
+                 {&s.transducer.width, 0, "/transducers/0/width", "positive"},
+                 {&s.transducer.pitch, 0.9, "/transducers/0/pitch", "overlap"},
+                 {&s.transducer.center[1], NAN, "/transducers/0/center", "finite"}};
     for (size_t i = 0; i < COUNT(cases); i++) {
         *cases[i].place = cases[i].value;
         assert_refused(&s, cases[i].path, cases[i].cause);
@@ -69,10 +68,10 @@ static void models_without_meaning_are_named(void **state) {
     sample s;
     reset(&s);
     s.model.layer_count = 1;
-    assert_refused(&s, "/background/layers", "at least two");
+    assert_refused(&s, "/layers", "at least two");
     s.model.layer_count = 2;
     s.model.motion = ES_ANTIPLANE;
-    assert_refused(&s, "/background/layers", "a fluid is a void");
+    assert_refused(&s, "/layers", "a fluid is a void");
     s.model.layer_count = 0;
     s.model.background = s.body.material = CAVITY;
     assert_refused(&s, "/bodies", "not a void");

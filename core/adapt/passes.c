@@ -308,11 +308,6 @@ es_status es_panel_solver_solve(const es_panel_solver *solver, const es_panel_so
     }
     pass.reference = reference && !job.own_discrete ? reference->discrete : NULL;
     status = status == ES_OK && count ? converge(&pass) : status;
-    if (status == ES_OK && job.modes.count && !job.setting->is_plate && outputs->mode_reflection &&
-        job.setting->graph.body_count + job.setting->graph.crack_count) {
-        es_warn(outputs->warnings, "only a plate of solids between two voids shares its power "
-                                   "among its modes: here reflection and transmission are NaN");
-    }
     if (outputs->error && es_is_judged(&solver->model)) {
         *outputs->error = fmax(*outputs->error, pass.found.error);
     }

@@ -34,6 +34,10 @@ typedef struct {
     double group_speed;
     /* Mean power through a whole section, at x = 0 and unit amplitude, for each unit along z. */
     double power;
+    /* The integral of t . v - s . u across a section, for this mode (u, t) and its mirror image
+     * (v, s), with tractions on the face toward which it goes. Other modes give 0 with that image.
+     */
+    es_complex mutual_work;
     /* What es_flat_guided_wave finds it again by. */
     size_t layer;
     es_complex root;

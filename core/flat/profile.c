@@ -101,6 +101,7 @@ void es_profile_measure(const es_flat_wave *wave, es_mode *mode) {
     double omega = wave->stack.omega;
     mode->is_backward = sum.flux < 0;
     mode->power = omega / 2 * fabs(sum.flux);
+    mode->mutual_work = (mode->is_backward ? -I : I) * sum.pairing;
     mode->group_speed = fabs(sum.flux) / sum.mass / omega;
 }
 

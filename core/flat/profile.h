@@ -12,7 +12,7 @@ bool es_modes_are_close(const es_mode *a, const es_mode *b);
 es_status es_profiles_find(const es_stack *stack, const es_mode *modes, size_t count,
                            es_complex turn, es_flat_wave **waves, es_error *error);
 
-/* Sets a mode's group speed, power and direction. */
+/* Sets a mode's group speed, power, mutual work and direction. */
 void es_profile_measure(const es_flat_wave *wave, es_mode *mode);
 
 #endif

@@ -42,9 +42,4 @@ bool es_add_loads(const es_discrete *discrete, const es_excitation *wave, es_scr
                   es_view loads);
 void es_set_knowns(const es_discrete *discrete, const es_excitation *wave, es_view values);
 
-/* The work of a smooth field on each of a side's functions: the integral of q.u - v.t. */
-typedef es_field (*es_field_at)(const void *user, const es_side *side, es_vec point);
-void es_side_work(const es_space *space, const es_side *side, es_field_at field, const void *user,
-                  bool loads_only, es_view loads);
-
 #endif

@@ -29,8 +29,11 @@ static void add_products(const es_space *space, const es_side *side, const doubl
     }
 }
 
-void es_side_work(const es_space *space, const es_side *side, es_field_at field, const void *user,
-                  bool loads_only, es_view loads) {
+typedef es_field (*field_at)(const void *user, const es_side *side, es_vec point);
+
+/* The work of a smooth field on each of a side's functions: the integral of q.u - v.t. */
+static void add_side_work(const es_space *space, const es_side *side, field_at field,
+                          const void *user, bool loads_only, es_view loads) {
     const es_medium *medium = es_medium_of(space, side);
     const es_panel *panel = side->panel;
     es_counts counts = es_counts_of(medium);
@@ -161,8 +164,8 @@ bool es_add_loads(const es_discrete *discrete, const es_excitation *wave, es_scr
         if (has_plane ? side->region == 0
                       : es_layer_of(space->setting, side->region) >= 0 &&
                             (!loads_only || space->setting->apertures.count)) {
-            es_side_work(space, side, smooth_field, &(smooth_waves){space->setting, wave},
-                         loads_only, loads);
+            add_side_work(space, side, smooth_field, &(smooth_waves){space->setting, wave},
+                          loads_only, loads);
         }
     }
     return true;

@@ -8,9 +8,13 @@
 /* In sizes of the model: how near an edge counts as on it, beyond the graph's own rounding. */
 #define ON_EDGE 4e-14
 
-static int rank_of(const es_setting *setting, int32_t edge, int side) {
-    es_phase phase = es_phase_of(setting, setting->graph.edges[edge].regions[side]);
+static int rank_of_region(const es_setting *setting, int32_t region) {
+    es_phase phase = es_phase_of(setting, region);
     return phase == ES_SOLID ? 2 : phase == ES_FLUID;
+}
+
+static int rank_of(const es_setting *setting, int32_t edge, int side) {
+    return rank_of_region(setting, setting->graph.edges[edge].regions[side]);
 }
 
 int es_reported_side(const es_setting *setting, int32_t edge) {
@@ -53,12 +57,29 @@ static double try_edge(void *user, int32_t edge) {
     return at->reach;
 }
 
+/* An interface goes on where its edges end, and a point on it keeps to the same rule there. */
+static int32_t region_beyond_ends(const es_setting *setting, es_vec point, double reach,
+                                  int32_t region) {
+    const es_model *model = setting->model;
+    for (size_t layer = 1; layer < model->layer_count; layer++) {
+        double height = es_graph_scale(&setting->graph, (double[2]){0, model->layers[layer].top}).y;
+        if (fabs(point.y - height) <= reach) {
+            int32_t below = (int32_t)(model->body_count + layer);
+            int32_t above = layer > 1 ? below - 1 : 0;
+            return rank_of_region(setting, below) > rank_of_region(setting, above) ? below : above;
+        }
+    }
+    return region;
+}
+
 es_place es_setting_locate(const es_setting *setting, es_vec point) {
     double reach = 2 * setting->graph.rounding + ON_EDGE * (1 + es_vec_length(point));
     es_place place = es_graph_locate(&setting->graph, point, reach);
     search at = {setting, point, reach, 0, {.region = place.region, .edge = -1}};
     if (place.edge >= 0) {
         es_graph_visit_near(&setting->graph, point, reach, try_edge, &at);
+    } else if (point.x < setting->covered[0] || point.x > setting->covered[1]) {
+        at.place.region = region_beyond_ends(setting, point, reach, place.region);
     }
     return at.place;
 }

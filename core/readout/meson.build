@@ -1,1 +1,1 @@
-core_sources += files('points.c', 'radiation.c', 'represent.c', 'signals.c', 'traces.c')
+core_sources += files('modes.c', 'points.c', 'radiation.c', 'represent.c', 'signals.c', 'traces.c')

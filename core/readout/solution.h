@@ -38,6 +38,9 @@ bool es_tracer_init(es_tracer *tracer, const es_solution *solution);
 bool es_tracer_read(es_tracer *tracer, int32_t edge, double t, double heading, int side,
                     bool value_only, es_trace *traces);
 
+/* Sets every wave's value, and its flux for each unit of t, at a panel's t. */
+void es_tracer_read_side(es_tracer *tracer, const es_side *side, double t, es_trace *traces);
+
 es_field es_field_of(const es_medium *medium, const es_trace *trace);
 
 /* The displacement [C] and stress [C + 1] of a field, in the caller's units. */

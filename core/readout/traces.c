@@ -112,6 +112,17 @@ bool es_tracer_read(es_tracer *tracer, int32_t edge, double t, double heading, i
     return true;
 }
 
+void es_tracer_read_side(es_tracer *tracer, const es_side *side, double t, es_trace *traces) {
+    load_side(tracer, side);
+    read_at(tracer, t, true, traces);
+    double legendre[ES_MAX_MODES];
+    es_legendre(side->modes, t, legendre);
+    for (size_t i = 0; i < 2 * tracer->solution->count; i++) {
+        traces[i / 2].flux[i % 2] =
+            sum_series(series_of(tracer, i / 2, FLUX, (int)(i % 2)), legendre, side->modes);
+    }
+}
+
 /* Hooke's law gives the stress along the edge from the traction and the stretch. */
 es_field es_field_of(const es_medium *medium, const es_trace *trace) {
     es_vec n = trace->normal;

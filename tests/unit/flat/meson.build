@@ -7,6 +7,6 @@ foreach name : ['plane', 'modes', 'end', 'media', 'ground', 'plates']
   test('flat_' + name,
     executable('test_' + name, 'test_' + name + '.c', dependencies: flat_test_deps,
       link_with: stacks_library),
-    suite: name in ['ground', 'plates'] ? ['flat', 'heavy'] : ['flat'],
+    suite: name == 'ground' ? ['flat', 'heavy'] : ['flat'],
     protocol: 'tap', timeout: 300, env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP', 'OMP_NUM_THREADS': '1'})
 endforeach

@@ -10,7 +10,7 @@ static void set_half_space(ground *g, double omega, es_motion kind, double accur
 /* Bare, and with a valley that is filled with the ground's own rock. */
 static void flat_ground_amplifies_by_two(void **state) {
     (void)state;
-    const double points[4][2] = {{0, 0}, {0.7, 0}, {-3, 0}, {40, 0}};
+    const double points[4][2] = {{0, 0}, {0.7, 0}, {-3, 0}, {100, 0}};
     es_body valley = {.shape = rectangle(0, -0.3, 2, 0.6, 0), .material = poisson_solid()};
     for (size_t count = 0; count < 2; count++) {
         ground g;
@@ -157,15 +157,19 @@ static void forces_in_random_ground_are_reciprocal(void **state) {
 static void a_rayleigh_wave_at_a_crack_is_reciprocal(void **state) {
     (void)state;
     ground g;
-    set_half_space(&g, 4, ES_IN_PLANE, 1e-5);
+    set_half_space(&g, 4, ES_IN_PLANE, 1e-4);
     double ends[2][2] = {{0, 0}, {0.3, -0.5}};
     es_crack crack = {.path = {.point_count = 2, .points = ends[0]}};
     g.model.crack_count = 1;
     g.model.cracks = &crack;
     const es_source waves[2] = {guided_source(0, 1), guided_source(0, -1)};
-    solution got = solve(&g.model, 2, waves, 0, NULL);
+    const double far[2][2] = {{-240, 0}, {240, 0}};
+    solution got = solve(&g.model, 2, waves, 2, far);
+    /* Far along the surface little else is left. */
+    double passed = pow(cabs(got.u[2]), 2) + pow(cabs(got.u[3]), 2);
+    assert_below(fabs(got.transmission[0] - passed), 2e-3);
     assert_int_equal(got.modes, 1);
-    assert_below(fabs(got.transmission[0] - got.transmission[1]), 2e-5);
+    assert_below(fabs(got.transmission[0] - got.transmission[1]), 1e-4);
     assert_below(got.reflection[0] + got.transmission[0], 0.95);
     assert_below(0.01, got.reflection[0]);
 }

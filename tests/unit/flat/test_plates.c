@@ -97,6 +97,24 @@ static void power_is_conserved_beside_cut_offs_and_on_a_backward_branch(void **s
     }
 }
 
+/* Water of finite depth loses nothing either, though its layers end in tails and not in modes. */
+static void a_flooded_notch_and_a_closed_crack_conserve_power(void **state) {
+    (void)state;
+    uint64_t seed = 7;
+    for (int is_crack = 0; is_crack < 2; is_crack++) {
+        ground g;
+        defect d;
+        es_material water = medium(0.4, 0.7, 0);
+        set_layers(&g, 1.7, ES_IN_PLANE, 4,
+                   (es_layer[]){{0, VACUUM}, {1, water}, {0, poisson_solid()}, {-1, VACUUM}});
+        g.model.mesh.accuracy = 1e-4;
+        add_defect(&g, &d, is_crack ? CRACK : NOTCH, &seed);
+        d.body.material = water;
+        d.crack.bond = (es_bond){{true, 2}, {true, 0.5}};
+        assert_conserves(&g.model);
+    }
+}
+
 /* A whole section of another material is a problem in one dimension for SH0. */
 static void sh0_crosses_an_insert_as_on_a_string(void **state) {
     (void)state;
@@ -153,6 +171,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_defects_conserve_power_and_are_reciprocal),
         cmocka_unit_test(power_is_conserved_beside_cut_offs_and_on_a_backward_branch),
+        cmocka_unit_test(a_flooded_notch_and_a_closed_crack_conserve_power),
         cmocka_unit_test(sh0_crosses_an_insert_as_on_a_string),
         cmocka_unit_test(an_sh_force_excites_each_mode),
     };

@@ -93,10 +93,12 @@ static es_box box_of_interest(const es_solving *job) {
     for (size_t set = 0; set < job->outputs->probe_set_count; set++) {
         const es_probes *probes = &job->outputs->probe_sets[set];
         for (size_t i = 0; i < probes->count && (probes->u || probes->stress); i++) {
-            if (job->setting->phases[job->places[set][i].region] != ES_VOID) {
-                box = es_box_join(
-                    box,
-                    es_box_around(es_graph_scale(&job->setting->graph, probes->points + 2 * i), 0));
+            es_vec point = es_graph_scale(&job->setting->graph, probes->points + 2 * i);
+            /* Beyond the interfaces' present ends, a point on a surface seems to lie in the void.
+             */
+            if (job->setting->phases[job->places[set][i].region] != ES_VOID ||
+                es_layer_region_at(job->setting, point) >= 0) {
+                box = es_box_join(box, es_box_around(point, 0));
             }
         }
     }

@@ -35,6 +35,7 @@ typedef struct {
     es_pair_moments moments;
     double form[6 * ES_MAX_MODES * 2 * 6 * ES_MAX_MODES];
     double *fields, *block;
+    bool is_weighted; /* some function's factor is not 1 */
 } workshop;
 
 static int channels_of(es_counts counts, int kind) {
@@ -147,6 +148,7 @@ static workshop *open_workshop(const es_galerkin *matrix, const selection *rows,
     if (!shop) {
         return NULL;
     }
+    shop->is_weighted = !matrix->space->is_symmetric;
     shop->integrator.green = matrix->space->setting->green;
     shop->integrator.decay = es_quadrature_decay(matrix->tolerance);
     shop->fields = es_scratch_take(scratch, 12 * ES_MAX_MODES * columns->largest, sizeof(double));
@@ -154,22 +156,20 @@ static workshop *open_workshop(const es_galerkin *matrix, const selection *rows,
     return shop->fields && shop->block ? shop : NULL;
 }
 
+/* Adds a row of a block to every `step`th entry from `to`. */
 static void scatter(const choice *row, const double *from, size_t width, const bundle *y,
-                    bool mirrors, es_view out) {
-    es_complex *to = es_row(out, row->place);
+                    bool is_weighted, size_t step, es_complex *to) {
     for (int kind = 0; kind < KINDS; kind++) {
-        for (size_t g = 0; g < y->counts[kind]; g++) {
-            const choice *column = &y->choices[kind][g];
-            es_complex value = __builtin_complex(from[g], from[width + g]);
-            if (row->factor != 1 || column->factor != 1) {
-                value *= row->factor * column->factor;
-            }
-            to[column->place] += value;
-            if (mirrors) {
-                es_row(out, column->place)[row->place] += value;
-            }
+        const choice *columns = y->choices[kind];
+        size_t count = y->counts[kind];
+        for (size_t g = 0; g < count && !is_weighted; g++) {
+            to[columns[g].place * step] += __builtin_complex(from[g], from[width + g]);
         }
-        from += es_whole_quads(y->counts[kind]);
+        for (size_t g = 0; g < count && is_weighted; g++) {
+            to[columns[g].place * step] +=
+                row->factor * columns[g].factor * __builtin_complex(from[g], from[width + g]);
+        }
+        from += es_whole_quads(count);
     }
 }
 
@@ -205,7 +205,12 @@ static void add_block(workshop *shop, bundle *x, bundle *y, bool mirrors, es_vie
             .b = shop->fields + kind * coupled * moments->rows * 2 * width, .b_row = 2 * width,
             .b_block = moments->rows * 2 * width, .c = shop->block, .c_row = 2 * width});
         for (size_t f = 0; f < x->counts[kind]; f++) {
-            scatter(&x->choices[kind][f], shop->block + 2 * f * width, width, y, mirrors, out);
+            const choice *row = &x->choices[kind][f];
+            const double *from = shop->block + 2 * f * width;
+            scatter(row, from, width, y, shop->is_weighted, 1, es_row(out, row->place));
+            if (mirrors) {
+                scatter(row, from, width, y, false, out.stride, out.data + row->place);
+            }
         }
     }
 }

@@ -73,7 +73,9 @@ static int32_t region_beyond_ends(const es_setting *setting, es_vec point, doubl
 }
 
 es_place es_setting_locate(const es_setting *setting, es_vec point) {
-    double reach = 2 * setting->graph.rounding + ON_EDGE * (1 + es_vec_length(point));
+    /* A place on an interface is found by a share of all its length. */
+    double extent = setting->covered[1] - setting->covered[0] + 2 * setting->tail;
+    double reach = 2 * setting->graph.rounding + ON_EDGE * (1 + es_vec_length(point) + extent / 10);
     es_place place = es_graph_locate(&setting->graph, point, reach);
     search at = {setting, point, reach, 0, {.region = place.region, .edge = -1}};
     if (place.edge >= 0) {
@@ -82,6 +84,25 @@ es_place es_setting_locate(const es_setting *setting, es_vec point) {
         at.place.region = region_beyond_ends(setting, point, reach, place.region);
     }
     return at.place;
+}
+
+int32_t es_layer_region_at(const es_setting *setting, es_vec point) {
+    const es_model *model = setting->model;
+    double y = es_graph_unscale(&setting->graph, point).y;
+    double slack = (2 * setting->graph.rounding + ON_EDGE * (1 + es_vec_length(point))) *
+                   setting->graph.length;
+    int32_t found = -1;
+    for (size_t layer = 0; layer < model->layer_count; layer++) {
+        int32_t region = layer ? (int32_t)(model->body_count + layer) : 0;
+        bool holds = (layer == 0 || y <= model->layers[layer].top + slack) &&
+                     (layer + 1 == model->layer_count || y >= model->layers[layer + 1].top - slack);
+        es_phase phase = setting->phases[region];
+        if (holds && phase != ES_VOID &&
+            (found < 0 || (setting->phases[found] == ES_FLUID && phase == ES_SOLID))) {
+            found = region;
+        }
+    }
+    return found;
 }
 
 es_vec es_point_beside(const es_setting *setting, const es_place *place) {

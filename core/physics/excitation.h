@@ -70,6 +70,10 @@ int es_reported_side(const es_setting *setting, int32_t edge);
 /* As es_graph_locate with no reach, but by that rule, and blind to idle edges. */
 es_place es_setting_locate(const es_setting *setting, es_vec point);
 
+/* The region of the layer at a point's height, whatever lies there, or -1 for a void. On an
+ * interface it follows the same rule. */
+int32_t es_layer_region_at(const es_setting *setting, es_vec point);
+
 /* A point just inside a side of an edge. */
 es_vec es_point_beside(const es_setting *setting, const es_place *place);
 

@@ -16,31 +16,6 @@ typedef struct {
     es_run *run;
 } reading;
 
-/* The layer at a point's height; on an interface, the one that a point there belongs to. */
-static int32_t layer_region_at(const es_setting *setting, es_vec point, int32_t own) {
-    const es_model *model = setting->model;
-    int32_t found = -1;
-    for (size_t layer = 0; layer < model->layer_count && es_layer_of(setting, own) < 0; layer++) {
-        int32_t region = layer ? (int32_t)(model->body_count + layer) : 0;
-        double slack = 2 * setting->graph.rounding + 1e-13;
-        bool is_below_top =
-            layer == 0 ||
-            point.y <=
-                es_graph_scale(&setting->graph, (double[2]){0, model->layers[layer].top}).y + slack;
-        bool is_above_bottom =
-            layer + 1 == model->layer_count ||
-            point.y >=
-                es_graph_scale(&setting->graph, (double[2]){0, model->layers[layer + 1].top}).y -
-                    slack;
-        if (is_below_top && is_above_bottom && setting->phases[region] != ES_VOID &&
-            (found < 0 ||
-             (setting->phases[found] == ES_FLUID && setting->phases[region] == ES_SOLID))) {
-            found = region;
-        }
-    }
-    return es_layer_of(setting, own) < 0 ? found : own;
-}
-
 /* A trace holds every source but the layers' field on their interfaces, and a sum over the sides
  * holds none that acts in its region. False if the point lies on a source whose field counts. */
 static bool add_incident(const reading *at, const es_excitation *wave, const es_place *place,
@@ -66,9 +41,11 @@ static bool add_incident(const reading *at, const es_excitation *wave, const es_
     }
     bool lacks_layers = is_trace ? setting->conditions[place->edge].is_flat
                                  : es_layer_of(setting, place->region) >= 0;
-    int32_t region = wave->background_count && lacks_layers != at->scattered
-                         ? layer_region_at(setting, point, place->region)
-                         : -1;
+    int32_t region =
+        wave->background_count && lacks_layers != at->scattered
+            ? (es_layer_of(setting, place->region) >= 0 ? place->region
+                                                        : es_layer_region_at(setting, point))
+            : -1;
     if (region >= 0) {
         es_field field = {{0}, {0}};
         es_add_background(setting, wave, region, point, 1, &field, NULL);

@@ -204,7 +204,7 @@ static es_status run_block(passing *pass, size_t first, size_t count) {
     if (status == ES_OK && !has_failed(&pass->found)) {
         status = write_outputs(job, &solution, first);
     }
-    es_run_advance(job->run, 1);
+    status = es_run_advance(job->run, 1) || status != ES_OK ? status : es_run_status(job->run);
     free(solution.values.data);
     free(values);
     return status;

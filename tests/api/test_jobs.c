@@ -94,8 +94,10 @@ TEST(results_come_in_every_format) {
         assert_contains(file->headers, text("filename='%s.%s'", id, starts[i][0]));
     }
     assert_contains(GET("/v1/jobs/%s/result?format=csv&arrays=points_u", id)->headers, "text/csv");
-    assert_int_equal(json_object_size(GET("/v1/jobs/%s/result?arrays=nodes,points_u", id)->json),
-                     2);
+    json_t *chosen = GET("/v1/jobs/%s/result?arrays=nodes,points_u", id)->json;
+    assert_int_equal(json_object_size(chosen), 3);
+    assert_true(json_object_get(chosen, "nodes") && json_object_get(chosen, "points_u") &&
+                json_object_get(chosen, "provenance"));
     assert_status(GET("/v1/jobs/%s/result?format=xls", id), 422);
     assert_status(GET("/v1/jobs/%s/result?arrays=nothing", id), 422);
     assert_status(GET("/v1/jobs/%s/result?member=0", id), 422);

@@ -71,6 +71,9 @@ class Lab(Daemon):
         for query in queries:
             got, wanted = self.arrays(job_id, query), self.arrays(local_id, query)
             assert wanted and got.keys() == wanted.keys()
+            origins = [json.loads(str(arrays.pop("provenance"))) for arrays in (got, wanted)]
+            assert [origin["job"] for origin in origins] == [job_id, local_id]
+            assert origins[0]["solver_id"] == origins[1]["solver_id"]
             for name, values in wanted.items():
                 assert got[name].shape == values.shape, name
                 assert np.linalg.norm(got[name] - values) <= 1e-11 * np.linalg.norm(values), name

@@ -5,6 +5,7 @@
 es_model model_of(double omega, es_body *bodies, size_t body_count) {
     es_model model = es_model_defaults();
     model.omega = omega;
+    model.mesh.order = 1;
     model.background = host;
     model.bodies = bodies;
     model.body_count = body_count;

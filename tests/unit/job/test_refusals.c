@@ -179,7 +179,7 @@ static void studies(void **state) {
          "/sweep/values", "value 7990 "},
         {WITH(SWEEP("/model/bodies/0/elements", "[40,50.5,60]")), "/sweep/values/1", "whole"},
         {WITH(SWEEP("/model/bodies/0/material/q_s", "[0,5]")), "/sweep/values/0", "positive"},
-        {WITH(SWEEP("/model/omega", "[1,1e9,2]")), "/sweep/values/1", "elements"},
+        {WITH(SWEEP("/model/omega", "[1,1e9,2]")), "/sweep/values/1", "wavelengths"},
         {WITH(SWEEP("/model/bodies/0/material/densty", "[1]")), "/sweep/path", "mean \"density\""},
         {WITH(SWEEP("/model/bodies/1/material/density", "[1]")), "/sweep/path", "nowhere"},
         {WITH(SWEEP("/model/bodies/0/shape", "[1]")), "/sweep/path", "number"},

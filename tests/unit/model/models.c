@@ -26,6 +26,12 @@ es_source force(double x, double y, double force_x, double force_y) {
     return (es_source){.type = ES_POINT_FORCE, .position = {x, y}, .force = {force_x, force_y}};
 }
 
+static int tested_order = 1;
+
+void choose_order(int argc, char **argv) {
+    tested_order = argc > 1 && strcmp(argv[1], "auto") == 0 ? 0 : 1;
+}
+
 es_model model_of(double omega, size_t body_count, es_body *bodies, double accuracy) {
     es_model model = es_model_defaults();
     model.omega = omega;
@@ -33,6 +39,7 @@ es_model model_of(double omega, size_t body_count, es_body *bodies, double accur
     model.body_count = body_count;
     model.bodies = bodies;
     model.mesh.accuracy = accuracy;
+    model.mesh.order = tested_order;
     return model;
 }
 
@@ -109,17 +116,19 @@ double far_error(const outcome *got, const outcome *want) {
 
 typedef struct {
     size_t count;
+    int32_t *bodies;
     double (*points)[2]; /* on the true outlines */
     es_complex (*got)[2], (*want)[2];
 } boundary;
 
 static boundary boundary_of(const es_solver *solver, es_source source) {
     const es_mesh *mesh = &solver->mesh;
-    size_t count = mesh->node_count;
-    boundary values = {count, es_alloc(count, sizeof(double[2])),
+    size_t count = solver->info.nodes;
+    boundary values = {count, es_alloc(count, sizeof(int32_t)), es_alloc(count, sizeof(double[2])),
                        es_alloc(count, sizeof(es_complex[2])),
                        es_alloc(count, sizeof(es_complex[2]))};
-    for (size_t i = 0; i < count; i++) {
+    es_solver_get_nodes(solver, values.points[0], values.bodies);
+    for (size_t i = 0; i < count && !solver->panels; i++) {
         const es_curve *curve = &solver->geometry.curves[mesh->element_outline[i]];
         es_foot foot = es_curve_at(curve, mesh->node_arc[i]);
         es_vec point = es_geometry_unscale(&solver->geometry, es_vec_of(foot.point));
@@ -136,6 +145,7 @@ static errors conclude(boundary values, const outcome *got, const outcome *want)
     found.worst = isnan(found.boundary + found.points + found.far)
                       ? NAN
                       : fmax(found.boundary, fmax(found.points, found.far));
+    free(values.bodies);
     free(values.points);
     free(values.got);
     free(values.want);
@@ -147,8 +157,7 @@ errors series_errors(const es_model *model, const es_solver *solver, es_source s
     series *exact = series_create(&problem);
     boundary values = boundary_of(solver, source);
     for (size_t i = 0; i < values.count; i++) {
-        series_boundary(exact, solver->mesh.element_outline[i], values.points[i], values.want[i],
-                        NULL);
+        series_boundary(exact, values.bodies[i], values.points[i], values.want[i], NULL);
     }
     double points[PROBES][2];
     outcome want = {0};
@@ -196,6 +205,7 @@ errors finer_errors(const es_solver *solver, const es_solver *finer, es_source s
             values.want[i][c] *= weight;
         }
     }
+    free(fine.bodies);
     free(fine.points);
     free(fine.got);
     free(fine.want);

@@ -18,8 +18,10 @@ es_material solid(double density, double c_p, double c_s);
 es_source plane(es_source_type type, double angle_deg);
 es_source force(double x, double y, double force_x, double force_y);
 
-/* In HOST, with the given mesh.accuracy. */
+/* In HOST, with the given mesh.accuracy, on the paper's elements unless choose_order finds the
+ * argument "auto". */
 es_model model_of(double omega, size_t body_count, es_body *bodies, double accuracy);
+void choose_order(int argc, char **argv);
 
 /* Fails the test if the model is refused. */
 es_solver *create(const es_model *model);
@@ -52,7 +54,7 @@ typedef struct {
 /* Of a solver for concentric circles, against their Bessel series. */
 errors series_errors(const es_model *model, const es_solver *solver, es_source source);
 
-/* Of any solver against a much finer one, with the boundary weighted by length. */
+/* Of a solver of order 1 against a much finer one, with the boundary weighted by length. */
 errors finer_errors(const es_solver *solver, const es_solver *finer, es_source source);
 
 #endif

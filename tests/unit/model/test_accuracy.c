@@ -1,4 +1,5 @@
-/* mesh.accuracy is met or warned of, and error_estimate bounds the error. */
+/* On the paper's elements, mesh.accuracy is met or warned of, and error_estimate bounds the error.
+ */
 #include "models.h"
 
 #include "model/solver.h"
@@ -12,7 +13,8 @@ static es_solver *finer_than(es_model model, double factor) {
     for (size_t i = 0; i < model.body_count; i++) {
         model.bodies[i].elements = 0;
     }
-    model.mesh = (es_mesh_options){.accuracy = model.mesh.accuracy / factor, .grading = true};
+    model.mesh =
+        (es_mesh_options){.accuracy = model.mesh.accuracy / factor, .grading = true, .order = 1};
     model.solver = es_model_defaults().solver;
     return create(&model);
 }

@@ -301,7 +301,8 @@ static void a_zero_amplitude_gives_zeros(void **state) {
         for (int i = 0; i < 2 * PROBES; i++) {
             assert_true(got.u[i / 2][i % 2] == 0 && got.far[i % 2][i] == 0);
         }
-        assert_true(got.estimate == 0);
+        /* High-order panels never claim to beat rounding. */
+        assert_below(got.estimate, model.mesh.order == 1 ? 0 : 1e-16);
     }
     es_solver_destroy(solver);
     es_solver_destroy(reference);
@@ -334,7 +335,7 @@ static void contrasts_of_ten_thousand_either_way(void **state) {
     }
 }
 
-int main(void) {
+int main(int argc, char **argv) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(untidy_outlines_give_the_tidy_result),
         cmocka_unit_test(untidy_squares_match_finite_elements),
@@ -353,5 +354,6 @@ int main(void) {
         cmocka_unit_test(a_grain_in_steel_and_a_basin_are_as_accurate_as_the_unit_disc),
         cmocka_unit_test(contrasts_of_ten_thousand_either_way),
     };
+    choose_order(argc, argv);
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

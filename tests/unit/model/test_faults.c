@@ -1,57 +1,6 @@
-/* Failed allocations, refused memory and cancellation end a call cleanly wherever they strike.
- * The linker sends the library's allocations through the wrappers below. */
+/* Failed allocations, refused memory and cancellation end a call cleanly wherever they strike. */
 #include "models.h"
-
-#include <malloc.h>
-#include <stdatomic.h>
-
-static atomic_long calls, failing_call, live_bytes, most_bytes;
-
-static bool may_allocate(void) {
-    return ++calls != failing_call;
-}
-
-static void *counted(void *memory) {
-    live_bytes += (long)malloc_usable_size(memory);
-    long held = live_bytes;
-    if (held > most_bytes) {
-        most_bytes = held;
-    }
-    return memory;
-}
-
-/* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names. */
-void *__real_aligned_alloc(size_t alignment, size_t bytes);
-void *__real_malloc(size_t bytes);
-void *__real_calloc(size_t count, size_t size);
-void *__real_realloc(void *memory, size_t bytes);
-void __real_free(void *memory);
-
-void *__wrap_aligned_alloc(size_t alignment, size_t bytes) {
-    return may_allocate() ? counted(__real_aligned_alloc(alignment, bytes)) : NULL;
-}
-
-void *__wrap_malloc(size_t bytes) {
-    return may_allocate() ? counted(__real_malloc(bytes)) : NULL;
-}
-
-void *__wrap_calloc(size_t count, size_t size) {
-    return may_allocate() ? counted(__real_calloc(count, size)) : NULL;
-}
-
-void *__wrap_realloc(void *memory, size_t bytes) {
-    if (!may_allocate()) {
-        return NULL;
-    }
-    live_bytes -= (long)malloc_usable_size(memory);
-    return counted(__real_realloc(memory, bytes));
-}
-
-void __wrap_free(void *memory) {
-    live_bytes -= (long)malloc_usable_size(memory);
-    __real_free(memory);
-}
-/* NOLINTEND(bugprone-reserved-identifier) */
+#include "obstacles.h"
 
 /* Everything that a job does: forecast, factor, a reference, and every kind of output. */
 static es_status run_job(const es_model *model, const es_control *control, es_error *error) {
@@ -129,24 +78,6 @@ static void each_failed_allocation_is_reported_and_leaks_nothing(void **state) {
             }
         }
     }
-}
-
-typedef struct {
-    atomic_long reports, requests;
-    long last_report, last_request; /* after which the answer is no */
-    size_t most_reserved;
-} referee;
-
-static bool hear_progress(void *user, const char *phase, double fraction) {
-    referee *judge = user;
-    return phase[0] != '\0' && fraction >= 0 && fraction <= 1 &&
-           ++judge->reports <= judge->last_report;
-}
-
-static bool hear_request(void *user, size_t bytes) {
-    referee *judge = user;
-    judge->most_reserved = es_max_size(judge->most_reserved, bytes);
-    return ++judge->requests <= judge->last_request;
 }
 
 static void cancelling_or_refusing_memory_at_any_time_leaks_nothing(void **state) {

@@ -167,11 +167,12 @@ static void results_follow_rotations_shifts_and_units(void **state) {
     }
 }
 
-int main(void) {
+int main(int argc, char **argv) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(source_and_receiver_may_swap),
         cmocka_unit_test(energy_is_kept_or_absorbed),
         cmocka_unit_test(results_follow_rotations_shifts_and_units),
     };
+    choose_order(argc, argv);
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

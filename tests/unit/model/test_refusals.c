@@ -42,7 +42,7 @@ static void bad_numbers_are_named(void **state) {
                  {&s.model.omega_imag, -1, "/omega_imag", ">= 0"},
                  {&s.model.background.density, 0, "/background/density", "positive"},
                  {&s.model.background.q_s, -5, "/background/q_s", "positive"},
-                 {&s.bodies[0].material.mu, 0, "/bodies/0/material", "fluids"},
+                 {&s.bodies[0].material.mu, -1, "/bodies/0/material", "mu"},
                  {&s.bodies[0].material.lambda, -3, "/bodies/0/material", "Poisson"},
                  {&s.bodies[0].material.lambda, NAN, "/bodies/0/material", "Poisson"},
                  {&s.bodies[0].material.mu, 1e13, "/bodies/0/material", "units"},
@@ -62,12 +62,17 @@ static void impossible_models_are_named(void **state) {
     (void)state;
     sample s;
     reset(&s);
-    s.model.background = CAVITY;
-    assert_refused(&s, "/background", "solid");
+    s.model.background = s.bodies[0].material = CAVITY;
+    s.model.body_count = 1;
+    assert_refused(&s, "/bodies", "void");
     s.bodies[0].material = CAVITY;
     assert_refused(&s, "/bodies/1/material", "directly inside body 0");
+    s.model.background = CAVITY;
     s.model.body_count = 0;
     assert_refused(&s, "/bodies", "at least one");
+    s.model.mesh.order = 0;
+    s.model.omega = 1e12;
+    assert_refused(&s, "/omega", "too many wavelengths");
     s.bodies[1].elements = 2;
     assert_refused(&s, "/bodies/1/elements", "between 3");
     s.bodies[1].elements = (size_t)1e15;

@@ -19,6 +19,7 @@ es_body disc_body(double x, double y, double radius, es_material material, size_
 es_model model_of(es_body *bodies, size_t count) {
     es_model model = es_model_defaults();
     model.omega = 4;
+    model.mesh.order = 1;
     model.background = host;
     model.bodies = bodies;
     model.body_count = count;

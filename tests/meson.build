@@ -4,8 +4,8 @@ if not cmocka_dep.found()
 endif
 
 tests_include = include_directories('.')
-foreach folder : ['support', 'unit/geometry', 'unit/solver', 'unit/field', 'unit/model', 'unit/job',
-                  'unit/flat', 'unit/formats', 'unit/service', 'api', 'python',
+foreach folder : ['support', 'unit/geometry', 'unit/solver', 'unit/field', 'unit/model', 'unit/adapt',
+                  'unit/job', 'unit/flat', 'unit/formats', 'unit/service', 'api', 'python',
                   'cluster', 'web', 'fuzz', 'install', 'bench']
   subdir(folder)
 endforeach

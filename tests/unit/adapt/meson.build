@@ -1,0 +1,9 @@
+adapt_library = static_library('test_results', 'results.c', 'exact.c', dependencies: model_test_deps)
+
+foreach name, suites : {'promise': ['heavy'], 'agreement': [], 'resonances': [], 'cracks': [],
+                        'contacts': [], 'sources': [], 'obstacles': [], 'callers': ['threads']}
+  test('adapt_' + name,
+    executable('test_' + name, 'test_' + name + '.c', link_with: [adapt_library, models_library],
+      dependencies: [model_test_deps, dependency('threads'), name == 'obstacles' ? obstacles_dep : []]),
+    suite: ['adapt'] + suites, protocol: 'tap', env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP'}, timeout: 300)
+endforeach

@@ -11,6 +11,7 @@ from pathlib import Path
 
 WEB = Path(__file__).resolve().parent
 SCHEMA = WEB.parent / "schema"
+EXAMPLES = WEB.parent / "examples"
 
 CONTENT_TYPES = {
     "": "text/html; charset=utf-8",
@@ -46,7 +47,7 @@ def example_index(examples: list[Path]) -> bytes:
 
 
 def collect(esbuild: str, node_path: str) -> dict[str, bytes]:
-    examples = sorted(SCHEMA.glob("examples/*.json"))
+    examples = [*sorted(EXAMPLES.glob("*.json")), *sorted(SCHEMA.glob("examples/*.json"))]
     return {
         "/": (WEB / "static/index.html").read_bytes(),
         "/favicon.svg": (WEB / "static/favicon.svg").read_bytes(),
@@ -77,7 +78,7 @@ def c_source(files: dict[str, bytes]) -> str:
 
 def dependency_rule(output: Path) -> str:
     """Folders are listed too, so that a new example or module starts a rebuild."""
-    roots = [WEB / "src", WEB / "style", WEB / "static", SCHEMA]
+    roots = [WEB / "src", WEB / "style", WEB / "static", SCHEMA, EXAMPLES]
     paths = [output, *roots, *(path for root in roots for path in sorted(root.rglob("*")))]
     target, *sources = (str(path).replace(" ", "\\ ") for path in paths)
     return f"{target}: {' '.join(sources)}\n"

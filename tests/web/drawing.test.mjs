@@ -173,6 +173,7 @@ await runTests({
         [0.02, 0],
         "a dragged body comes to touch",
       );
+      await daemon.solve(await jobOn(page));
     }),
 
   "ground takes layers, SH motion, a moment and a row of receivers over its hill": (daemon, open) =>
@@ -218,6 +219,34 @@ await runTests({
       assert.deepEqual([incident[0].wave, incident[1].moment.length], ["SH", 2]);
       await page.getByLabel("Motion").selectOption("in_plane");
       assert.equal((await jobOn(page)).incident[0].wave, "SV");
+    }),
+
+  "every surroundings, motion and signal that the form offers makes a job that the daemon takes": (
+    daemon,
+    open,
+  ) =>
+    open("setup", async (page) => {
+      const check = async () => daemon.call("/v1/estimate", { body: await jobOn(page) });
+      await page.getByLabel("Far field").check();
+      for (const name of [
+        "Specimen",
+        "Plate",
+        "Ground",
+        "Add a layer",
+        "Pulse",
+        "Unbounded",
+        "Plate",
+        "Specimen",
+        "One frequency",
+      ]) {
+        await press(page, name);
+        await check();
+      }
+      await page.getByLabel("Motion").selectOption("antiplane");
+      for (const name of ["Ground", "Plate", "Unbounded"]) {
+        await press(page, name);
+        await check();
+      }
     }),
 
   "a job that uses everything is unchanged when every field is typed again": (daemon, open) =>

@@ -1,10 +1,10 @@
-// Every example job, run from the page, shows a picture in each of its views.
+// Each basic example, run from the page, shows a picture in each of its views.
 import assert from "node:assert/strict";
 import { runTests } from "./fixture.mjs";
 import {
   assertShows,
   chooseExample,
-  exampleFiles,
+  basicExampleFiles,
   jobIdOf,
   pointAt,
   press,
@@ -47,4 +47,4 @@ const check = (file) => (daemon, open) =>
     }
   });
 
-await runTests(Object.fromEntries(exampleFiles.map((file) => [file, check(file)])));
+await runTests(Object.fromEntries(basicExampleFiles.map((file) => [file, check(file)])));

@@ -12,16 +12,23 @@ import { setTimeout as sleep } from "node:timers/promises";
 const { chromium, _bidiFirefox: firefox } = createRequire(new URL("../../web/", import.meta.url))(
   "playwright-core",
 );
-const EXAMPLES = new URL("../../schema/examples/", import.meta.url);
+const FOLDERS = ["../../schema/examples/", "../../examples/"].map(
+  (path) => new URL(path, import.meta.url),
+);
 const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 90000);
 
 export const LAPTOP = { width: 1280, height: 800 };
 export const TABLET = { width: 820, height: 1180 };
 export const PHONE = { width: 375, height: 720 };
-export const exampleFiles = readdirSync(EXAMPLES).filter((name) => name.endsWith(".json"));
+const jobsIn = (folder) => readdirSync(folder).filter((name) => name.endsWith(".json"));
+export const exampleFiles = FOLDERS.flatMap(jobsIn);
+/** Those that are quick enough to be run from the page in every test run. */
+export const basicExampleFiles = jobsIn(FOLDERS[0]);
 
 export function example(file) {
-  return JSON.parse(readFileSync(new URL(file, EXAMPLES), "utf8"));
+  return JSON.parse(
+    readFileSync(FOLDERS.map((folder) => new URL(file, folder)).find(existsSync), "utf8"),
+  );
 }
 
 /** A job that takes a few milliseconds. */

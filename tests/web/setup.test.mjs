@@ -180,6 +180,8 @@ await runTests({
         await page.locator('[data-pointer^="/model/bodies/"] #field-error').textContent(),
         /cross/,
       );
+      await press(page, "Let body 2 cut");
+      await eventually(async () => assert.equal((await jobOn(page)).model.bodies[2].cuts, true));
     }),
 
   "materials keep their speeds from one form to the next, and fields take units": (daemon, open) =>

@@ -236,6 +236,7 @@ await runTests({
         ],
         ["void", "0.02 steel", "0.002 void"],
       );
+      await daemon.call("/v1/estimate", { body: await jobOn(page) });
 
       await drop(page, "job.json", JSON.stringify(smallJob()));
       await eventually(async () => assert.deepEqual(await jobOn(page), smallJob()));

@@ -90,6 +90,11 @@ export function materialUnder(
     : layersOf(job)[0 - region]?.material;
 }
 
+/** Whether the host material has waves of this kind, "P" or "S". */
+export function carries(job: Json, wave: string): boolean {
+  return wave === "P" ? !isAntiplane(job) : stateOf(hostMaterial(job)) === "solid";
+}
+
 export function isPulse(job: Json): boolean {
   return at(job, "/pulse") !== undefined;
 }
@@ -127,4 +132,12 @@ export function signalPeak(job: Json): number {
   const energies = listAt(job, "/pulse/signal/values").map((value) => Number(value) ** 2);
   const total = energies.reduce((sum, energy) => sum + energy, 0);
   return ((get("dt") ?? NaN) * energies.reduce((sum, energy, i) => sum + i * energy, 0)) / total;
+}
+
+const FASTEST_SHOWN = 2.2;
+
+/** Near its cut-off a mode's phase speed has no bound, so curves end well above the fastest group speed. */
+export function shownPhaseSpeed(omega: number, wavenumber: number, fastestGroup: number): number {
+  const speed = omega / Math.abs(wavenumber);
+  return speed < FASTEST_SHOWN * fastestGroup ? speed : NaN;
 }

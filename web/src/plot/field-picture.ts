@@ -53,6 +53,14 @@ function boxOfGrid({ xs, ys }: GridField): Box {
   return { x0: x0 - dx, x1: x1 + dx, y0: y0 - dy, y1: y1 + dy };
 }
 
+const SHORTEST_BAR = 240;
+
+/** The picture of a thin plate is too low for a colour scale that can be read. */
+function tallEnough(frame: Box, room: number): Box {
+  const more = Math.max(0, Math.min(SHORTEST_BAR, room / 2) - (frame.y1 - frame.y0)) / 2;
+  return { ...frame, y0: frame.y0 - more, y1: frame.y1 + more };
+}
+
 export class FieldPicture {
   private readonly canvas = h("canvas");
   private readonly surface = svg("svg", {
@@ -155,7 +163,10 @@ export class FieldPicture {
         this.sources,
       ),
       this.transducerMarks(plane, this.subject),
-      colourBar(plane.frame, map, range, { name: title, unit }),
+      colourBar(tallEnough(plane.frame, this.drawing.clientHeight), map, range, {
+        name: title,
+        unit,
+      }),
     );
     this.drawSources();
     this.read();

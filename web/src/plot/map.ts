@@ -123,6 +123,7 @@ export class MapChart {
   private wiggles({ xs, ys, values, range }: Table, frame: Box): Child {
     const reach = (WIGGLE_REACH * (frame.x1 - frame.x0)) / (xs.length + 2 * WIGGLE_REACH - 1);
     return xs.map((x, column) => {
+      if (!Number.isFinite(values[column])) return null;
       const middle = this.x(x) ?? 0;
       const path = (limit: (swing: number) => number): string =>
         ys

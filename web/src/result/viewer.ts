@@ -264,7 +264,7 @@ export class Viewer {
   }
 
   private offerToCompute({ title, supply }: View, choice: Choice): void {
-    const text = `This job did not ask for its ${title.toLowerCase()} values.`;
+    const text = `This job did not ask for the values of the ${title} view.`;
     if (supply && choice.canVary)
       this.offer(text, "Compute them", () => addSupply(this.settings, supply));
     else this.offer(`${text} “Edit as new” can add them.`);

@@ -5,7 +5,7 @@ import { getArrays } from "../api/routes";
 import { discard, solveThrowaway } from "../api/watch";
 import { at, changed, numberAt, type Json } from "../job/json";
 import { BACKGROUND } from "../job/layers";
-import { frequencyOf, isPulse, unitsOf } from "../job/physics";
+import { frequencyOf, isPulse, shownPhaseSpeed, unitsOf } from "../job/physics";
 import { isFrequencySwept } from "../job/sweeps";
 import { LineChart } from "../plot/lines";
 import { checkbox, hint, row, segmented } from "../ui/controls";
@@ -18,8 +18,6 @@ import { draft } from "./draft";
 
 /** The curves run from 0 to twice the job's frequency, which is itself one of their points. */
 const STEPS = 40;
-/** Near its cut-off a mode's phase speed has no bound; the plot ends at this many times the fastest group. */
-const FASTEST_SHOWN = 2.2;
 const SPEEDS = [
   ["phase", "Phase speed"],
   ["group", "Group speed"],
@@ -72,11 +70,13 @@ export async function pickMode(pointer: string): Promise<void> {
       arrayNamed(arrays, "mode_wavenumber"),
       arrayNamed(arrays, "mode_group_speed"),
     ];
-    const ceiling = FASTEST_SHOWN * (max(groups.reals()) ?? 0);
-    const phase = (i: number, m: number): number =>
-      (2 * Math.PI * (frequencies[i] ?? NaN)) / Math.abs(wavenumbers.part(i).re(m));
+    const fastest = max(groups.reals()) ?? 0;
+    const omega = (i: number): number => 2 * Math.PI * (frequencies[i] ?? NaN);
+    const phase = (i: number, m: number): number => omega(i) / Math.abs(wavenumbers.part(i).re(m));
     const speed = (i: number, m: number): number =>
-      state.speed === "group" ? groups.part(i).re(m) : phase(i, m) < ceiling ? phase(i, m) : NaN;
+      state.speed === "group"
+        ? groups.part(i).re(m)
+        : shownPhaseSpeed(omega(i), wavenumbers.part(i).re(m), fastest);
     const set = (change: Partial<typeof state>): void => {
       Object.assign(state, change);
       draw(arrays);

@@ -2,6 +2,7 @@
 import { ApiError, UNAUTHORIZED } from "../api/client";
 import { estimateJob, listMaterials, submitJob } from "../api/routes";
 import type { Estimate, Problem } from "../api/types";
+import { bodyPointer } from "../job/bodies";
 import { doubtsAbout } from "../job/doubts";
 import { at, type Json } from "../job/json";
 import { go, jobLink, setTitle, type Page } from "../router";
@@ -55,6 +56,12 @@ function keyRemedies({ detail, pointer = "" }: Problem): Child {
   ];
 }
 
+function cutRemedy({ detail }: Problem): Child {
+  const body = /set "cuts" on body (\d+)/.exec(detail)?.[1];
+  const cut = (): void => draft.edit({ [`${bodyPointer(Number(body))}/cuts`]: true });
+  return body !== undefined && button(`Let body ${body} cut`, cut, { class: "quiet" });
+}
+
 export const setupPage: Page = async (root, signal) => {
   setTitle("Set up");
   draft.catalogue = await listMaterials(signal);
@@ -106,6 +113,7 @@ export const setupPage: Page = async (root, signal) => {
           problem.detail,
           link && [" (at ", link, ")"],
           keyRemedies(problem),
+          cutRemedy(problem),
         ),
       estimate && warningNotes(estimate.warnings),
       warningNotes(doubtsAbout(draft.job, draft.catalogue)),

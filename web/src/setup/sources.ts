@@ -1,10 +1,10 @@
-// New waves and transducers that suit the model that they are sent into.
+// New waves, transducers and receivers that suit their model.
 import { centreOf, sizeOf } from "../job/box";
-import { coreBox } from "../job/grid";
+import { coreBox, probesOf } from "../job/grid";
 import { at, changed, isSame, listAt, nameAt, pointAt, type Json, type Point } from "../job/json";
 import { isLayered, layersOf, surroundingsOf } from "../job/layers";
 import { stateOf } from "../job/materials";
-import { isAntiplane, materialsOf, wavelengthsOf } from "../job/physics";
+import { hostMaterial, isAntiplane, isPulse, materialsOf, wavelengthsOf } from "../job/physics";
 import { nearestSurface, stateAt } from "../job/regions";
 import { TRANSDUCERS } from "../job/transducers";
 import { allSources } from "../job/waves";
@@ -40,7 +40,8 @@ export function kindsFor(job: Json): WaveKind[] {
     p: !isAntiplane(job) && ends.some((state) => state !== "void"),
     sv: !isAntiplane(job) && ends.includes("solid"),
     sh: isAntiplane(job) && ends.includes("solid"),
-    guided: isLayered(job),
+    // Only a half-space's mode keeps its shape as a pulse.
+    guided: isLayered(job) && (!isPulse(job) || layersOf(job).length === 2),
     transducer: listAt(job, TRANSDUCERS).length > 0,
     point_force: states.includes("solid"),
     moment: states.includes("solid"),
@@ -99,6 +100,12 @@ export function newWave(job: Json, kind: WaveKind, old?: Json, where?: Point): J
         "/angle_deg": suitableAngle(job, at(old, "/angle_deg")),
       });
   }
+}
+
+/** A pulse gives traces, so it needs a receiver. */
+export function withReceiver(job: Json): Json {
+  if (probesOf(job).length > 0 || listAt(job, TRANSDUCERS).length > 0) return job;
+  return changed(job, { "/outputs/points": [placeIn(job, stateOf(hostMaterial(job)))] });
 }
 
 export function everyElement(count: number): Json {

@@ -4,13 +4,13 @@ import { centreOf, padded, sizeOf, type Box } from "../job/box";
 import { coreBox, fittedGrid, gridBox, probesOf } from "../job/grid";
 import { at, changed, isSame, listAt, nameAt, type Json } from "../job/json";
 import { BACKGROUND, surroundingsOf, type Surroundings } from "../job/layers";
-import { hostMaterial } from "../job/physics";
+import { hostMaterial, isPulse } from "../job/physics";
 import { nearestSurface } from "../job/regions";
 import { TRANSDUCERS, transducersOf } from "../job/transducers";
 import { snap, tidy } from "../ui/format";
 import { draft } from "./draft";
 import { withInserted, without, withSweepPaths } from "./removal";
-import { kindsFor, withSuitableWaves, withTransducer } from "./sources";
+import { kindsFor, withReceiver, withSuitableWaves, withTransducer } from "./sources";
 
 /** What each kind of surroundings has of its own, which comes back with it. */
 const OWN = [
@@ -77,7 +77,7 @@ export function suited(given: Json): Json {
   }
   if (listAt(job, "/incident").length === 0)
     job = changed(job, { "/incident": [{ type: "guided" }] });
-  job = withSuitableWaves(job);
+  job = withSuitableWaves(isPulse(job) ? withReceiver(job) : job);
   return gridBox(job) ? changed(job, { "/outputs/grid": fittedGrid(job) }) : job;
 }
 

@@ -34,9 +34,17 @@ export function takesPrefix(unit: string): boolean {
   return /^(m|s|Hz|Pa|rad\/s|Pa\/m|Pa√m)$/.test(unit);
 }
 
+/** The power of 1000 that a prefix should stand for. Seismologists write 0.5 Hz, and mHz is too like MHz. */
+export function prefixSteps(exponent: number, unit: string): number {
+  return Math.max(
+    Math.floor(exponent / 3 + 1e-9),
+    unit === "Hz" || unit === "rad/s" ? 0 : -Infinity,
+  );
+}
+
 /** A factor by which to divide values of about this size, and the unit that they are then in. */
 export function scaledUnit(size: number, unit: string): { factor: number; unit: string } {
-  const steps = size > 0 && Number.isFinite(size) ? Math.floor(Math.log10(size) / 3 + 1e-9) : 0;
+  const steps = size > 0 && Number.isFinite(size) ? prefixSteps(Math.log10(size), unit) : 0;
   const prefix = PREFIXES[NO_PREFIX + steps];
   if (takesPrefix(unit) && prefix !== undefined)
     return { factor: Number(`1e${3 * steps}`), unit: prefix + unit };

@@ -1,5 +1,5 @@
 // Numbers with units, as people type them.
-import { NO_PREFIX, PREFIXES, takesPrefix, tidy } from "./format";
+import { NO_PREFIX, PREFIXES, prefixSteps, takesPrefix, tidy } from "./format";
 
 /** A value is its digits times 10^power times `factor`; powers of ten are applied without rounding. */
 type Size = readonly [power: number, factor?: number];
@@ -99,7 +99,7 @@ export function readList(text: string, unit: string): number[] | Error {
 /** Every digit of the value, in the shortest text that gives it back: "1.5 mm" where the unit is "m". */
 export function editable(value: number, unit = ""): string {
   const [digits = "", exponent = ""] = value.toExponential().split("e");
-  const steps = Math.floor(Number(exponent) / 3);
+  const steps = prefixSteps(Number(exponent), unit);
   const prefix = PREFIXES[NO_PREFIX + steps];
   if (takesPrefix(unit) && prefix !== undefined && value !== 0) {
     const text = `${Number(`${digits}e${Number(exponent) - 3 * steps}`)} ${prefix}${unit}`;

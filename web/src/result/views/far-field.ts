@@ -1,6 +1,7 @@
 // The P and S far fields, as polar plots.
 import { range } from "d3-array";
 import { arrayNamed } from "../../api/npz";
+import { carries } from "../../job/physics";
 import { asSource } from "../../job/waves";
 import { polarChart } from "../../plot/polar";
 import { hint, section, segmented } from "../../ui/controls";
@@ -19,7 +20,7 @@ export function farFieldCharts(scene: Scene, decibels: boolean, signal: AbortSig
   const unit = scene.units.farField;
   const charts = ["P", "S"].map((name, series) => {
     const far = scene.arrays.get(`far_${name.toLowerCase()}`)?.part(scene.waveIndex);
-    if (!far) return null;
+    if (!far || !carries(scene.job, name)) return null;
     const values = range(angles.length).map((i) => far.abs(i));
     const describe = (i: number): string =>
       `${number(angles[i] ?? NaN)}°: ${complex(far.re(i), far.im(i))}, amplitude ${measure(far.abs(i), unit)}`;

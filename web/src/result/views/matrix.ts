@@ -2,6 +2,7 @@
 import { range } from "d3-array";
 import { arrayNamed } from "../../api/npz";
 import { at, type Json } from "../../job/json";
+import { carries } from "../../job/physics";
 import { seriesLength } from "../../job/series";
 import { asSource, wavesOf } from "../../job/waves";
 import { MapChart } from "../../plot/map";
@@ -59,7 +60,7 @@ export class MatrixView implements View {
     const charts = fansOf(job).flatMap(({ kind, waves, angles }) =>
       ["P", "S"].map((scattered) => {
         const far = arrays.get(`far_${scattered.toLowerCase()}`);
-        if (!far) return null;
+        if (!far || !carries(job, scattered)) return null;
         const values = Float64Array.from(
           waves.flatMap((w) => xs.map((_, i) => far.abs(w * xs.length + i))),
         );

@@ -62,7 +62,8 @@ export class ProfileView implements View {
         values: positions.map((_, p) => partAt(part, u.part(p), k) / amplitude),
       }));
     });
-    const name = `${part} of ${fieldKindOf(job)} displacement${isRelative && part !== "phase" ? " / incident amplitude" : ""}`;
+    const quantity = `${fieldKindOf(job)} ${isRelative ? "amplification" : "displacement"}`;
+    const name = isRelative && part === "amplitude" ? quantity : `${part} of ${quantity}`;
     this.chart.show({
       x: axis,
       y: { name, unit: unitOfPart(part, isRelative ? "" : units.length) },
@@ -75,11 +76,12 @@ export class ProfileView implements View {
     return section(
       "Show",
       partSelect(settings),
-      offersRow &&
-        button("Compute it all along the ground", () => addSupply(settings, this.supply)),
+      offersRow && button("All along the ground", () => addSupply(settings, this.supply)),
       isRelative &&
         asSource("plane", wave) &&
-        hint("Flat, uniform ground gives 2 under a wave from straight below."),
+        hint(
+          "The displacement over the incident amplitude. Flat, uniform ground gives 2 under a wave from straight below.",
+        ),
     );
   }
 }

@@ -19,6 +19,7 @@ import {
   type Options,
 } from "../../ui/controls";
 import type { Child } from "../../ui/dom";
+import { warningNotes } from "../../ui/notices";
 import { chosenMember } from "../choice";
 import type { Result } from "../result";
 import type { Host, Scene, View } from "../view";
@@ -185,6 +186,7 @@ export class SectionView implements View {
         }),
     });
     const layouts = layoutsOf(result, gather);
+    const missing = columns.traces.filter((trace) => !trace.some(Number.isFinite)).length;
     return section(
       "Show",
       gatherSelect(settings, SectionView.gathers(result)),
@@ -208,6 +210,11 @@ export class SectionView implements View {
           ),
       checkbox("Scale each trace to its own peak", isLevelled, (levelled) =>
         settings.set({ levelled }),
+      ),
+      warningNotes(
+        missing > 0
+          ? [`${missing} of these traces have no values, as in a void, and are left blank.`]
+          : [],
       ),
       hint("Click a trace to see it alone."),
     );

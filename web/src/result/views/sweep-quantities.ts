@@ -1,9 +1,10 @@
 // The numbers that can be drawn against a sweep.
-import { range } from "d3-array";
+import { max, range } from "d3-array";
 import { arrayNamed } from "../../api/npz";
-import { probesOf } from "../../job/grid";
+import { partCorners, probesOf } from "../../job/grid";
 import { at } from "../../job/json";
-import { unitsOf } from "../../job/physics";
+import { layersOf } from "../../job/layers";
+import { shownPhaseSpeed, unitsOf } from "../../job/physics";
 import { seriesValues } from "../../job/series";
 import { describePoint } from "../../job/waves";
 import type { Axis } from "../../plot/axes";
@@ -31,6 +32,8 @@ export interface Quantity extends Axis {
   places?: { label: string; names: string[] };
   /** It is the same for every wave, and has no axis for them. */
   isOfModel?: boolean;
+  /** Its arrays are wavenumbers, and it is ω over their size. */
+  isPhaseSpeed?: boolean;
 }
 
 export function quantitiesOf(result: Result): Quantity[] {
@@ -50,14 +53,18 @@ export function quantitiesOf(result: Result): Quantity[] {
     names: seriesValues(at(job, "/outputs/far_field/angles_deg")).map((a) => `${number(a)}°`),
   };
   const [, , tips = 0, factors = 2] = whole.info("crack_intensity")?.shape ?? [];
+  const ends = [layersOf(job)[0], layersOf(job).at(-1)];
+  const hasShares = partCorners(job).length > 0 && ends.every((layer) => layer?.state === "void");
   const all: Quantity[] = [
     {
       name: "share of the power",
       unit: "",
-      series: [
-        ...ofModes("mode_reflection", " reflected"),
-        ...ofModes("mode_transmission", " transmitted", true),
-      ],
+      series: hasShares
+        ? [
+            ...ofModes("mode_reflection", " reflected"),
+            ...ofModes("mode_transmission", " transmitted", true),
+          ]
+        : [],
     },
     {
       name: "cross-section",
@@ -97,6 +104,13 @@ export function quantitiesOf(result: Result): Quantity[] {
       series: components("points_stress", componentNames("stress", job)),
     },
     {
+      name: "phase speed",
+      unit: units.speed,
+      isOfModel: true,
+      isPhaseSpeed: true,
+      series: ofModes("mode_wavenumber", ""),
+    },
+    {
       name: "wavenumber",
       unit: units.wavenumber,
       isOfModel: true,
@@ -132,6 +146,14 @@ export function valueOfMember(
   member: number,
 ): number {
   const own = arrayNamed(scene.arrays, series.array).part(member);
+  if (quantity.isPhaseSpeed) {
+    const fastest = max(arrayNamed(scene.arrays, "mode_group_speed").reals()) ?? 0;
+    return shownPhaseSpeed(
+      arrayNamed(scene.arrays, "omega").re(member),
+      own.re(series.component),
+      fastest,
+    );
+  }
   if (quantity.isOfModel) return own.re(series.component);
   return quantity.places
     ? partAt(part, own.part(wave, place), series.component)

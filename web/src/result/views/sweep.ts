@@ -54,7 +54,11 @@ abstract class SweepChoice {
   }
 
   needs(): string[] {
-    return ["sweep_values", ...new Set(this.quantity.series.map(({ array }) => array))];
+    return [
+      "sweep_values",
+      ...(this.quantity.isPhaseSpeed ? ["omega", "mode_group_speed"] : []),
+      ...new Set(this.quantity.series.map(({ array }) => array)),
+    ];
   }
 
   /** The sweep that the setting `key` puts along an axis. */

@@ -48,7 +48,7 @@ function whyEmpty(
   if (!values.some(Number.isFinite))
     return point && stateAt(job, point) === "void"
       ? "This receiver lies in a void, where there is no field."
-      : "The field has no value here: the receiver lies on a source, or in a void.";
+      : "The solver gives no value here, as on a source itself.";
   const fastest =
     max(materialsOf(job), (material) => elasticOf(material, host.catalogue).c_p) ?? NaN;
   const arrival = point

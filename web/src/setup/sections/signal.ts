@@ -1,17 +1,15 @@
 // The frequency, or the pulse that takes its place.
-import { centreOf, sizeOf } from "../../job/box";
-import { probesOf, sceneBox } from "../../job/grid";
-import { at, changed, listAt, nameAt, numberAt, type Json } from "../../job/json";
+import { at, changed, nameAt, numberAt, type Json } from "../../job/json";
 import { frequencyOf, isPulse } from "../../job/physics";
 import { sweepsOf } from "../../job/sweeps";
-import { TRANSDUCERS } from "../../job/transducers";
 import { labelledSelect, section, segmented, stack } from "../../ui/controls";
 import type { Child } from "../../ui/dom";
-import { snap, tidy } from "../../ui/format";
+import { tidy } from "../../ui/format";
 import { draft } from "../draft";
 import { fieldRow, listField, numberField, placeFor, seriesField } from "../fields";
 import { echoTime, followedGrid, mappedSeries, withTimeFollowing } from "../following";
 import { withSweepPaths, withSweeps } from "../removal";
+import { withReceiver } from "../sources";
 
 const KINDS = [
   ["single", "One frequency"],
@@ -56,16 +54,6 @@ function chooseSignal(type: (typeof SIGNALS)[number][0]): void {
     at(draft.job, SIGNAL),
   );
   draft.edit({ [SIGNAL]: draft.shelf.get(`signal ${type} at ${f}`) ?? newSignal(type, f) });
-}
-
-/** A pulse gives traces, so it needs a receiver. */
-function withReceiver(job: Json): Json {
-  if (probesOf(job).length > 0 || listAt(job, TRANSDUCERS).length > 0) return job;
-  const scene = sceneBox(job);
-  const point = [scene.x0 * 0.8 + scene.x1 * 0.2, centreOf(scene)[1]];
-  return changed(job, {
-    "/outputs/points": [point.map((value) => snap(value, sizeOf(scene) / 20))],
-  });
 }
 
 function newPulse(job: Json, f: number): Json {

@@ -1,4 +1,6 @@
 // What lies around the bodies, and which way the material moves.
+import { pairs } from "d3-array";
+import { bodiesOf } from "../../job/bodies";
 import { sizeOf } from "../../job/box";
 import { coreBox } from "../../job/grid";
 import { changed } from "../../job/json";
@@ -14,6 +16,7 @@ import { hostMaterial, isAntiplane } from "../../job/physics";
 import { button, hint, labelledSelect, row, section, segmented, stack } from "../../ui/controls";
 import { h, type Child } from "../../ui/dom";
 import { snap } from "../../ui/format";
+import { greatest } from "../../ui/least";
 import { draft } from "../draft";
 import { fieldRow, numberField, placeFor } from "../fields";
 import { withInserted, without } from "../removal";
@@ -32,13 +35,30 @@ const MOTIONS = [
   ["antiplane", "out of the plane: SH waves"],
 ] as const;
 
+/** A round height inside a layer, in the middle of the widest band that no body lies in. */
+function freeHeight({ top, bottom }: Layer): number {
+  const core = coreBox(draft.job);
+  const boxes = bodiesOf(draft.job).map(({ box }) => box);
+  const [high, low] = [
+    Math.min(top, core.y1 + sizeOf(core)),
+    Math.max(bottom, core.y0 - sizeOf(core)),
+  ];
+  const heights = [high, low, ...boxes.flatMap(({ y0, y1 }) => [y0, y1])].filter(
+    (y) => y >= low && y <= high,
+  );
+  const bands = pairs(heights.sort((a, b) => a - b)).filter(
+    ([a, b]) => !boxes.some(({ y0, y1 }) => y0 < b && y1 > a),
+  );
+  const [from, to] = greatest(bands, ([a, b]) => b - a) ?? [low, high];
+  return snap((from + to) / 2, (to - from) / 4);
+}
+
 /** Splits the last layer of a ground, or the lowest within a plate. */
 function addLayer(): void {
   const layers = layersOf(draft.job);
   const split = layers.at(surroundingsOf(draft.job) === "plate" ? -2 : -1);
   if (!split) return;
-  const thickness = Math.min(split.top - split.bottom, sizeOf(coreBox(draft.job)));
-  const top = snap(Number.isFinite(split.top) ? split.top - thickness / 2 : 0, thickness / 20);
+  const top = freeHeight(split);
   const material = split.material ?? hostMaterial(draft.job) ?? "steel";
   draft.replace(withInserted(draft.job, LAYERS, split.index + 1, { top, material }));
 }

@@ -6,7 +6,7 @@ import { TRANSDUCERS } from "../../job/transducers";
 import { allSources } from "../../job/waves";
 import { row, section } from "../../ui/controls";
 import { h, type Child } from "../../ui/dom";
-import { plural } from "../../ui/format";
+import { plural, tidy } from "../../ui/format";
 import { draft, type Changes } from "../draft";
 import {
   choiceField,
@@ -41,6 +41,18 @@ function recounted(index: number, count: Json | undefined): Changes {
   return { [pointer]: count, ...Object.fromEntries(captures.map((element) => [element, series])) };
 }
 
+/** Elements that a finer pitch would make overlap shrink with it. */
+function respaced(pointer: string, pitch: Json | undefined): Changes {
+  const [old = NaN, width = NaN] = ["pitch", "width"].map((key) =>
+    numberAt(draft.job, `${pointer}/${key}`),
+  );
+  const isTight = typeof pitch === "number" && pitch < width && width <= old;
+  return {
+    [`${pointer}/pitch`]: pitch,
+    ...(isTight && { [`${pointer}/width`]: tidy((pitch * width) / old) }),
+  };
+}
+
 function transducerFields(index: number): Child {
   const pointer = `${TRANSDUCERS}/${index}`;
   const isImmersed = nameAt(draft.job, `${pointer}/load`) === "pressure";
@@ -51,7 +63,10 @@ function transducerFields(index: number): Child {
         fallback: "1",
         changes: (count) => recounted(index, count),
       }),
-      numberField("Pitch", `${pointer}/pitch`, { fallback: "none" }),
+      numberField("Pitch", `${pointer}/pitch`, {
+        fallback: "none",
+        changes: (pitch) => respaced(pointer, pitch),
+      }),
       numberField("Width", `${pointer}/width`),
     ),
     fieldRow(

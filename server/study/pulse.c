@@ -11,13 +11,13 @@
 #include <stdlib.h>
 
 /* Shares of the accuracy, beside those of contour.h. */
-static const double BAND_SHARE = 0.25, MESH_SHARE = 0.7, TOLERANCE_SHARE = 0.3;
+static const double BAND_SHARE = 0.18, MESH_SHARE = 0.7, TOLERANCE_SHARE = 0.3;
 
 /* Bounds on what is asked of one member. */
 static const double FINEST = 1e-10, COARSEST = 1e-2, FINEST_TOLERANCE = 1e-12;
 
 /* A mesh's error reaches 1 at this many times the frequency that it was laid out for. */
-static const double MESH_REACH = 1.6;
+static const double MESH_REACH = 2.5;
 
 static const double MAX_SCAN = 1e6; /* frequencies */
 

@@ -17,5 +17,7 @@ test('command', job_python, args: [files('test_command.py'), elascat], suite: 'j
   protocol: 'tap', env: job_env, timeout: 300)
 test('studies', job_python, args: [files('test_studies.py'), elascat], suite: ['job', 'heavy'],
   protocol: 'tap', env: job_env, timeout: 300)
+test('gallery', job_python, args: [files('test_gallery.py'), elascat], suite: ['job', 'heavy'],
+  protocol: 'tap', env: job_env, timeout: 300)
 test('examples', job_python, args: [files('test_examples.py'), elascat], suite: ['job', 'heavy'],
   protocol: 'tap', env: job_env, timeout: 300)

@@ -18,8 +18,12 @@ static double square(es_complex z) {
 
 /* `last` holds the squared sizes of the last modes, the very last first. Modes go in pairs, since
  * symmetry may empty every other one. */
-static es_spectrum spectrum_of(const es_panel *panel, const double last[LAST_MODES]) {
-    double decay = 0.4;
+static es_spectrum spectrum_of(const es_setting *setting, const es_panel *panel,
+                               const double last[LAST_MODES]) {
+    /* Order 2 has too few modes to tell, so its decay is foreseen. */
+    double decay = es_lesser(es_edge_wavenumber(setting, panel->edge) * panel->length / 5 +
+                                 panel->turning / 2 + sqrt(panel->roughness),
+                             0.4);
     if (panel->order >= 5) {
         decay = pow((last[0] + last[1]) / (last[2] + last[3] + 1e-300), 0.25);
     } else if (panel->order >= 3) {
@@ -57,7 +61,7 @@ void es_read_spectra(const es_discrete *discrete, es_view values, size_t wave,
                 last[place] += square(es_row(values, next)[wave]);
             }
         }
-        spectra[i] = spectrum_of(panel, last);
+        spectra[i] = spectrum_of(discrete->setting, panel, last);
     }
 }
 

@@ -312,9 +312,11 @@ es_status es_local_terms_init(es_local_terms *local, const es_space *space) {
         if (condition->kind == ES_CRACKED) {
             add_crack_ends(&work, side);
         }
-        if (hole >= 0) {
-            add_dashpots(&work, side, setting->hole_perimeters[hole]);
-        }
+        add_dashpots(
+            &work, side,
+            hole >= 0
+                ? setting->hole_perimeters[hole]
+                : ES_PI * setting->component_sizes[setting->graph.edges[panel->edge].component]);
         if (condition->kind == ES_BONDED || condition->kind == ES_CRACKED) {
             add_springs(&work, side, condition);
         }

@@ -1,11 +1,15 @@
 #include "galerkin/space.h"
 
 #include "galerkin/wedges.h"
+#include "geometry/hull.h"
 
 #include <stdlib.h>
 
 /* A hole whose filling is this much softer or lighter than its host rings as if it were empty. */
 #define RINGING_CONTRAST 0.1
+
+/* A gap below this share of a panel's length is a slit. */
+#define SLIT 0.3
 
 /* Until the unknowns are counted, known function k has the index -1 - k. */
 typedef struct {
@@ -181,7 +185,8 @@ typedef enum { NO_DASHPOT, FLUX_DASHPOT, VALUE_DASHPOT } dashpot;
 
 static dashpot dashpot_needed(const numbering *work, int side) {
     es_condition_kind kind = work->condition.kind;
-    if (work->condition.holes[side] < 0 || kind == ES_CRACKED || !work->space->is_symmetric) {
+    if (kind == ES_CRACKED || kind == ES_PLATE_END || work->condition.is_flat ||
+        !work->space->is_symmetric) {
         return NO_DASHPOT;
     }
     if (kind != ES_WELDED) {
@@ -196,23 +201,66 @@ static dashpot dashpot_needed(const numbering *work, int side) {
     return host->is_fluid && stiffness > 1 / RINGING_CONTRAST ? VALUE_DASHPOT : NO_DASHPOT;
 }
 
-/* About one for each wavelength, and at least three round a hole. */
-static void add_dashpots(numbering *work, int side) {
-    dashpot kind = dashpot_needed(work, side);
-    if (kind == NO_DASHPOT) {
-        return;
+typedef struct {
+    const es_graph *graph;
+    int32_t edge, region;
+    es_vec point, across;
+    double reach;
+    bool is_found;
+} facing;
+
+static double find_facing(void *user, int32_t edge) {
+    facing *at = user;
+    const es_edge *other = &at->graph->edges[edge];
+    es_nearest nearest = es_piece_nearest(&other->piece, at->point, at->reach);
+    if (edge != at->edge && nearest.distance <= at->reach &&
+        (other->regions[0] == at->region || other->regions[1] == at->region)) {
+        at->is_found |= es_vec_dot(es_vec_sub(es_piece_point(&other->piece, nearest.t), at->point),
+                                   at->across) > 0.8 * nearest.distance;
     }
-    const es_medium *medium = work->media[side];
+    return at->is_found ? 0 : at->reach;
+}
+
+/* Whether the same region begins again just across from this side. */
+static bool faces_slit(const numbering *work, int side) {
+    const es_graph *graph = &work->setting->graph;
+    const es_edge *edge = &graph->edges[work->panel->edge];
+    double middle = (work->panel->from + work->panel->to) / 2;
+    facing at = {graph,
+                 work->panel->edge,
+                 edge->regions[side],
+                 es_piece_point(&edge->piece, middle),
+                 es_vec_scale(es_vec_normal(es_piece_velocity(&edge->piece, middle)),
+                              side == ES_LEFT ? 1 : -1),
+                 .reach = SLIT * work->panel->length};
+    es_graph_visit_near(graph, at.point, at.reach, find_facing, &at);
+    return at.is_found;
+}
+
+/* About one for each wavelength, and at least three round a hole. What fills a slit bends so easily
+ * that every mode needs one. */
+static int count_dashpots(numbering *work, int side) {
     int32_t hole = work->condition.holes[side];
-    double wavelength = 2 * ES_PI / es_mesh_wavenumber(work->setting, medium);
-    double spacing = es_lesser(work->setting->hole_perimeters[hole] / 4, 0.7 * wavelength);
+    if (faces_slit(work, side)) {
+        return work->panel->order;
+    }
+    if (hole < 0) {
+        return 0;
+    }
+    double wavelength = 2 * ES_PI / es_mesh_wavenumber(work->setting, work->media[side]);
     work->undamped[hole] += work->panel->length;
-    if (work->undamped[hole] < spacing) {
-        return;
+    if (work->undamped[hole] <
+        es_lesser(work->setting->hole_perimeters[hole] / 4.01, 0.7 * wavelength)) {
+        return 0;
     }
     work->undamped[hole] = 0;
-    int modes =
-        (int)es_lesser(ceil(1.4 * work->panel->length / wavelength + 0.5), work->panel->order);
+    return (int)es_lesser(ceil(1.4 * work->panel->length / wavelength + 0.5), work->panel->order);
+}
+
+static void add_dashpots(numbering *work, int side) {
+    dashpot kind = dashpot_needed(work, side);
+    int modes = kind == NO_DASHPOT ? 0 : count_dashpots(work, side);
+    const es_medium *medium = work->media[side];
     int components = components_of(medium);
     int32_t first = new_unknowns(work, -1, 0, modes, components);
     for (int l = 0; l < modes; l++) {

@@ -6,7 +6,7 @@
 enum { WAVE_ORDER = ES_MAX_MESH_ORDER - 2, MOST_PANELS = 20000000 };
 
 #define GRADING 0.25         /* of a panel toward a corner */
-#define SHORTEST 1e-9        /* in sizes of the model; rounding blurs a shorter panel */
+#define SHORTEST 1e-11       /* in sizes of the model; rounding blurs a shorter panel */
 #define MAPPED_TURNING 0.2   /* radians; beyond it a mapped panel's normal needs too many modes */
 #define MAPPED_PHASE 3.0     /* the same for waves, which the map makes dearer */
 #define TAIL_PANEL (1.0 / 3) /* of a tail, whose dashpots vary along it */

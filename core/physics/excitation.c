@@ -72,6 +72,35 @@ static int32_t region_beyond_ends(const es_setting *setting, es_vec point, doubl
     return region;
 }
 
+/* Between a faired outline and the drawn one, a point takes the trace on the side where it was
+ * drawn. */
+static es_place place_as_drawn(const es_setting *setting, es_vec point, es_place place) {
+    search at = {setting, point, 2 * setting->shift + 4 * setting->graph.rounding, 0, place};
+    es_vec unscaled = es_graph_unscale(&setting->graph, point);
+    es_place near = es_graph_locate(&setting->graph, point, at.reach);
+    if (near.edge < 0 || setting->conditions[near.edge].is_flat) {
+        return place;
+    }
+    es_place drawn = es_graph_locate(
+        &setting->drawn, es_graph_scale(&setting->drawn, (double[2]){unscaled.x, unscaled.y}),
+        4 * setting->drawn.rounding);
+    if (drawn.on_edge) {
+        es_graph_visit_near(&setting->graph, point, at.reach, try_edge, &at);
+        return at.place;
+    }
+    const int32_t *regions = setting->graph.edges[near.edge].regions;
+    if (drawn.region == place.region && !place.on_edge) {
+        return place;
+    }
+    bool is_beside = setting->phases[drawn.region] != ES_VOID &&
+                     (regions[0] == drawn.region || regions[1] == drawn.region);
+    return is_beside
+               ? (es_place){drawn.region, near.edge, near.t, 0, regions[1] == drawn.region, true}
+           : setting->phases[drawn.region] == ES_VOID
+               ? (es_place){.region = drawn.region, .edge = -1}
+               : place;
+}
+
 es_place es_setting_locate(const es_setting *setting, es_vec point) {
     /* A place on an interface is found by a share of all its length. */
     double extent = setting->covered[1] - setting->covered[0] + 2 * setting->tail;
@@ -83,7 +112,7 @@ es_place es_setting_locate(const es_setting *setting, es_vec point) {
     } else if (point.x < setting->covered[0] || point.x > setting->covered[1]) {
         at.place.region = region_beyond_ends(setting, point, reach, place.region);
     }
-    return at.place;
+    return setting->shift > 0 ? place_as_drawn(setting, point, at.place) : at.place;
 }
 
 int32_t es_layer_region_at(const es_setting *setting, es_vec point) {
@@ -218,6 +247,9 @@ static es_status add_point_source(const reader *at, const es_source *source) {
     es_scaled_source *scaled = &at->made->sources[at->made->source_count++];
     *scaled = es_source_scale(&setting->scene, source, place.region);
     if (place.on_edge) {
+        point = setting->shift > 0
+                    ? es_piece_point(&setting->graph.edges[place.edge].piece, place.t)
+                    : point;
         es_vec inside = es_point_beside(setting, &place);
         scaled->position[0] = inside.x;
         scaled->position[1] = inside.y;

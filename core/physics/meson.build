@@ -1,1 +1,1 @@
-core_sources += files('conditions.c', 'excitation.c', 'incident.c', 'scene.c', 'setting.c')
+core_sources += files('conditions.c', 'excitation.c', 'fairing.c', 'incident.c', 'scene.c', 'setting.c')

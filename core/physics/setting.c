@@ -1,6 +1,7 @@
 #include "physics/setting.h"
 
 #include "flat/flat.h"
+#include "physics/fairing.h"
 
 #include <stdlib.h>
 
@@ -176,6 +177,28 @@ static es_status make_scene(es_setting *setting, const es_material *leading, es_
     return status;
 }
 
+/* The outlines stay as drawn if the faired ones would meet differently. */
+static es_status adopt_fairing(es_setting *setting, const es_fairing *fairing,
+                               const es_graph_extent *extent, es_run *run, es_error *error) {
+    es_graph faired;
+    es_status status = es_graph_init(&faired, &fairing->model, extent, run, NULL, NULL);
+    if (status != ES_OK) {
+        return status == ES_INVALID ? ES_OK : es_explain(error, status);
+    }
+    const es_graph *drawn = &setting->graph;
+    if (faired.component_count != drawn->component_count ||
+        faired.edge_count - faired.vertex_count != drawn->edge_count - drawn->vertex_count) {
+        es_graph_free(&faired);
+        return ES_OK;
+    }
+    setting->drawn = setting->graph;
+    setting->graph = faired;
+    setting->shift = fairing->shift / faired.length;
+    free(setting->scene.media);
+    free(setting->phases);
+    return make_scene(setting, leading_material(setting->model), error);
+}
+
 es_status es_setting_init(es_setting *setting, const es_model *model, const bool *prescribed,
                           const es_coverage *coverage, es_run *run, es_warnings *warnings,
                           es_error *error) {
@@ -195,13 +218,22 @@ es_status es_setting_init(es_setting *setting, const es_model *model, const bool
     if (status == ES_OK) {
         status = make_scene(setting, leading, error);
     }
+    es_fairing fairing = {0};
+    if (status == ES_OK) {
+        status = es_explain(error, es_fairing_init(&fairing, setting, prescribed));
+    }
+    if (status == ES_OK && fairing.shift > 0) {
+        status = adopt_fairing(setting, &fairing, &extent, run, error);
+    }
     if (status == ES_OK && model->layer_count > 1) {
         setting->is_plate = es_flat_is_plate(model);
         choose_ends(setting, &extent);
         es_graph_free(&setting->graph);
         setting->graph = (es_graph){0};
-        status = es_graph_init(&setting->graph, model, &extent, run, NULL, error);
+        status = es_graph_init(&setting->graph, setting->shift > 0 ? &fairing.model : model,
+                               &extent, run, NULL, error);
     }
+    es_fairing_free(&fairing);
     if (status == ES_OK) {
         status = es_conditions_init(setting, prescribed, error);
     }
@@ -209,7 +241,8 @@ es_status es_setting_init(es_setting *setting, const es_model *model, const bool
         status =
             es_apertures_init(&setting->apertures, model, &setting->graph, setting->phases, error);
     }
-    setting->bytes = setting->graph.bytes + setting->scene.region_count * sizeof(es_medium) +
+    setting->bytes = setting->graph.bytes + setting->drawn.bytes +
+                     setting->scene.region_count * sizeof(es_medium) +
                      setting->graph.edge_count * sizeof(es_condition);
     return status;
 }
@@ -217,6 +250,7 @@ es_status es_setting_init(es_setting *setting, const es_model *model, const bool
 void es_setting_free(es_setting *setting) {
     es_apertures_free(&setting->apertures);
     es_graph_free(&setting->graph);
+    es_graph_free(&setting->drawn);
     free(setting->scene.media);
     free(setting->phases);
     free(setting->conditions);

@@ -45,6 +45,10 @@ typedef struct {
     const es_green_kernels *green;
     int components;
     es_graph graph;
+    /* If outlines have been faired, by up to `shift`, the graph as drawn still says where a point
+     * is. */
+    es_graph drawn;
+    double shift;
     es_phase *phases;         /* by region */
     es_condition *conditions; /* by edge */
     es_apertures apertures;

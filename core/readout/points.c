@@ -29,7 +29,9 @@ static bool add_incident(const reading *at, const es_excitation *wave, const es_
         double factor = (!is_trace && source->region == place->region) - at->scattered;
         if (!source->is_plane && (factor != 0 || is_trace)) {
             double distance = es_vec_length(es_vec_sub(point, es_vec_of(source->position)));
-            is_finite &= distance > (is_trace ? ON_SOURCE + 40 * setting->graph.rounding : 1e-100);
+            is_finite &=
+                distance >
+                (is_trace ? ON_SOURCE + 40 * setting->graph.rounding + 2 * setting->shift : 1e-100);
         }
         if (factor != 0) {
             es_field field = {{0}, {0}};

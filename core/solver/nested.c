@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { PARALLEL_UNKNOWNS = 384, LARGEST_SYMMETRIC = 4000 };
+enum { PARALLEL_UNKNOWNS = 384, LARGEST_SYMMETRIC = 4000, TABLE_PLACES = 320, TABLE_CLUSTERS = 4 };
 
 #define MARGIN 0.3     /* of a frame, over its cluster's longer side */
 #define MOST_KEPT 0.85 /* beyond this share, a skeleton does not repay its elimination */
@@ -431,8 +431,19 @@ static void tabulate(factoring *job, size_t first, size_t last) {
     const es_nested *nested = job->nested;
     es_run *run = job->work.run;
     size_t count = 0;
+    size_t places = 0;
+    const double *place = NULL;
     for (size_t i = 0; i < nested->count; i++) {
-        count += !job->is_dropped[i];
+        const double *own = job->matrix->sites[nested->order[i]].place;
+        if (!job->is_dropped[nested->order[i]]) {
+            count++;
+            places += !place || own[0] != place[0] || own[1] != place[1];
+            place = own;
+        }
+    }
+    /* Entries cost by the pair of places, and many clusters need only their neighbours'. */
+    if (places > TABLE_PLACES && last - first > TABLE_CLUSTERS) {
+        return;
     }
     size_t bytes = es_table_bytes(job->matrix, count);
     if (job->table.is_tried || last == nested->cluster_count || bytes > ES_MOST_TABLE_BYTES) {

@@ -66,6 +66,7 @@ es_contour es_contour_choose(const es_job *job, const es_signal *signal, const e
                                         by_hand || by_wavelength ? BY_HAND : COARSEST),
                        .is_steady = shares_mesh(model),
                        .has_cut = is_evanescent || es_model_is_damped(model),
+                       .is_free = model->layer_count == 0 && model->background.is_void,
                        .is_cut_short =
                            signal->type == ES_SAMPLES || end - survey->latest < signal->scale,
                        .faintness = is_gated ? GATED_FAINTNESS : 1};
@@ -110,7 +111,8 @@ static double gauss_node(int n, int i, double *weight) {
 }
 
 /* Panels end near the poles at sigma +- i pi / P. The first is squared toward 0, where a force's
- * field has a logarithm. */
+ * field has a logarithm. A free body has none, and its nodes keep away from 0, where its rigid
+ * motions would swamp the rest. */
 size_t es_contour_cut_terms(const es_contour *path, const es_signal *signal, es_pulse_term *terms) {
     double sigma = path->sigma;
     double exponent = sigma * path->span - log(path->accuracy);
@@ -120,13 +122,14 @@ size_t es_contour_cut_terms(const es_contour *path, const es_signal *signal, es_
     for (int panel = 0; panel < 4; panel++) {
         int nodes = (int)ceil(exponent / M_LN10 * (panel == 3 ? 1.3 : 1));
         double length = ends[panel + 1] - ends[panel];
+        bool is_squared = panel == 0 && !path->is_free;
         for (int i = 0; terms && i < nodes; i++) {
             es_pulse_term *term = &terms[count + (size_t)i];
             double weight = 0;
             double x = gauss_node(nodes, i, &weight);
-            double height = ends[panel] + length * (panel == 0 ? x * x : x);
+            double height = ends[panel] + length * (is_squared ? x * x : x);
             weight *=
-                length * (panel == 0 ? 2 * x : 1) / (1 + exp((height - sigma) * path->period));
+                length * (is_squared ? 2 * x : 1) / (1 + exp((height - sigma) * path->period));
             term->omega = I * height;
             term->weight = I * weight / PI * es_signal_transform(signal, term->omega);
         }

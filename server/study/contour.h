@@ -30,6 +30,7 @@ typedef struct {
     double accuracy;
     bool is_steady;             /* all members have the same mesh */
     bool has_cut;               /* U jumps across the imaginary axis */
+    bool is_free;               /* a finite specimen, which can move as a rigid body */
     bool is_cut_short;          /* the window may end before the signal has passed */
     double faintness;           /* the window's signal may be this small beside the first arrival */
     double span, sigma, period; /* L, sigma and P */

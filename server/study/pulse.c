@@ -151,11 +151,10 @@ static bool refuse_count(const es_node *node, const es_contour *path, double cou
                      path->span, count, ES_MAX_MEMBERS);
 }
 
-static es_band choose_band(const es_model *model, const es_contour *path, const spectrum *scan) {
+static es_band choose_band(const es_contour *path, const spectrum *scan) {
     /* Undoing the damping lifts the late side of what an edge spreads. */
     double lift = exp(pow(path->sigma / scan->step / path->edge_width, 2) / 2);
     double loss = BAND_SHARE * path->accuracy / lift;
-    bool is_free = model->layer_count == 0 && model->background.is_void;
     es_band band = es_band_choose(&(es_band_needs){.count = scan->count,
                                                    .power = scan->power,
                                                    .ring = scan->ring,
@@ -164,7 +163,7 @@ static es_band choose_band(const es_model *model, const es_contour *path, const 
                                                    .wished_loss = loss * path->faintness,
                                                    .ripple = ES_RIPPLE_SHARE * path->accuracy *
                                                              path->faintness / path->noise_gain,
-                                                   .low_bias = is_free ? 4 : 2});
+                                                   .low_bias = path->is_free ? 4 : 2});
     band.loss *= lift;
     return band;
 }
@@ -172,7 +171,7 @@ static es_band choose_band(const es_model *model, const es_contour *path, const 
 static bool choose_terms(const es_node *node, const es_signal *signal, const es_contour *path,
                          const spectrum *scan, es_job *job) {
     es_pulse *pulse = job->pulse;
-    es_band band = choose_band(&job->model.model, path, scan);
+    es_band band = choose_band(path, scan);
     bool meets_cut = path->has_cut && band.first == 0;
     size_t cut_terms = meets_cut ? es_contour_cut_terms(path, signal, NULL) : 0;
     size_t count = band.end - band.first + cut_terms;
@@ -214,6 +213,23 @@ static bool choose_terms(const es_node *node, const es_signal *signal, const es_
                            : signal->frequency;
     pulse->error = hypot(band.loss, hypot(ES_WRAP_SHARE, ES_RIPPLE_SHARE) * path->accuracy);
     return true;
+}
+
+/* A load with a mean moves a plate without bound, and then a constant Q adds an infinite constant
+ * to the traces. So such a plate's displacement is counted from the first arrival. */
+static void start_at_rest(const es_model *model, const es_signal *signal, const es_survey *survey,
+                          es_pulse *pulse) {
+    static const double NO_MEAN = 1e-9;
+    double peak = cabs(pulse->terms[pulse->strongest].weight) * pulse->period / 2;
+    bool is_plate = model->layer_count > 2 && model->layers[0].material.mu == 0 &&
+                    model->layers[model->layer_count - 1].material.mu == 0;
+    if (!is_plate || !es_model_is_damped(model) ||
+        cabs(es_signal_transform(signal, 0)) <= NO_MEAN * peak) {
+        return;
+    }
+    for (size_t k = 0; k < pulse->count; k++) {
+        pulse->terms[k].rest = cexp(-I * pulse->terms[k].omega * survey->earliest);
+    }
 }
 
 static double finest_accuracy(const es_job *job) {
@@ -258,6 +274,10 @@ static bool plan(const es_node *node, const es_signal *signal, es_job *job) {
     bool planned = scan_spectrum(job, signal, &survey, &path, &scan)
                        ? choose_terms(node, signal, &path, &scan, job)
                        : es_problem_no_memory(node->problem);
+    if (planned &&
+        (es_waves_have(&job->waves, ES_POINT_FORCE) || es_waves_have(&job->waves, ES_TRANSDUCER))) {
+        start_at_rest(&job->model.model, signal, &survey, job->pulse);
+    }
     free(scan.values);
     free(scan.power);
     return planned;

@@ -11,6 +11,7 @@
 typedef struct {
     es_complex omega, weight;
     double share;               /* of the traces' energy, as far as the plan can tell */
+    es_complex rest;            /* is taken from exp(-i omega (t - origin)): see start_at_rest */
     double accuracy, tolerance; /* of its mesh and its solver */
 } es_pulse_term;
 

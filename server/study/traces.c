@@ -93,7 +93,7 @@ static void fill_phases(const es_pulse *pulse, double time, double *phases) {
     for (size_t k = 0; k < pulse->count; k++) {
         bool follows = k % FRESH_EVERY > 0 && creal(terms[k - 1].omega) > 0;
         phase = follows ? phase * turn : cexp(-I * terms[k].omega * time);
-        es_complex weighted = terms[k].weight * phase;
+        es_complex weighted = terms[k].weight * (phase - terms[k].rest);
         phases[2 * k] = creal(weighted);
         phases[2 * k + 1] = -cimag(weighted);
     }

@@ -96,6 +96,26 @@ def a_far_trace_is_the_echo_at_a_distance():
     assert error(near["points_trace"][0, 0] @ along * r**0.5, far["far_p_trace"][0, 0]) < 2 / r
 
 
+def a_push_on_a_damped_body_does_not_depend_on_the_window():
+    lossy = dict(HOST, q_p=30, q_s=15)
+    block = {"background": "void", "bodies": [{"shape": {"type": "rectangle", "size": [2, 1]}, "material": lossy}],
+             "transducers": [{"center": [0, 0.5], "width": 2}]}
+    plate = {"background": {"layers": [{"material": "void"}, {"top": 0.5, "material": lossy}, {"top": 0, "material": "void"}]},
+             "transducers": [{"center": [0, 0.5], "width": 0.5}]}
+    def push(model, stop):
+        signal = {"type": "gaussian", "frequency": 0.3, "bandwidth": 2}
+        got, said = run({"model": model, "incident": [{"type": "transducer"}],
+                         "pulse": {"signal": signal, "time": (np.arange(stop * 10) / 10).tolist()}})
+        assert not said
+        return got["transducer_trace"][0, 0]
+    assert error(push(plate, 9), push(plate, 14)[:90]) < 1e-3
+    moved = push(block, 30)
+    assert error(push(block, 12), moved[:120]) < 1e-3
+    deviation = np.sqrt(0.6 * np.log(10)) / (0.6 * np.pi)
+    impulse = deviation * np.sqrt(2 * np.pi) * np.exp(-((0.6 * np.pi * deviation) ** 2) / 2)
+    assert abs(np.polyfit(np.arange(150) / 10, moved[150:], 1)[0] / impulse - 1) < 5e-3, "momentum is conserved"
+
+
 def a_sweep_of_accuracy_in_a_pulse_converges():
     job = disc_job(pulse={"signal": {"type": "ricker", "frequency": 0.15}, "time": {"start": 0, "stop": 16, "count": 40}},
                    sweep={"path": "/model/mesh/accuracy", "values": [0.2, 0.01, 0.001]})
@@ -143,6 +163,7 @@ def the_manual_names_every_array():
 
 run_cases([a_gaussian_is_scipy_s_at_points_and_in_a_movie, long_traces_and_large_frames_are_made_in_blocks,
            a_smooth_chirp_of_100000_samples, a_damped_pulse_is_that_of_real_frequencies,
-           a_far_trace_is_the_echo_at_a_distance, a_sweep_of_accuracy_in_a_pulse_converges,
+           a_far_trace_is_the_echo_at_a_distance, a_push_on_a_damped_body_does_not_depend_on_the_window,
+           a_sweep_of_accuracy_in_a_pulse_converges,
            arim_s_matrices_are_reciprocal_in_any_order_of_angles, a_job_that_tells_nothing_says_so,
            the_manual_names_every_array])

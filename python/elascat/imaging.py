@@ -10,6 +10,10 @@ from .result import Result
 
 OVERSAMPLING = 8  # linear interpolation is then good to 2% even at the Nyquist frequency
 
+# The peak of a signal with no `delay`, as in server/study/waveform.c: in periods, and in standard deviations.
+RICKER_REACH = 1.5
+GAUSSIAN_REACH = 6.1
+
 
 def analytic(traces: ArrayLike, oversampling: int = 1) -> NDArray[np.complex128]:
     """The analytic signal along the last axis. Its magnitude is the envelope."""
@@ -21,25 +25,42 @@ def analytic(traces: ArrayLike, oversampling: int = 1) -> NDArray[np.complex128]
     return oversampling * signal[..., : (count - 1) * oversampling + 1]
 
 
+def _elements_of(source: Mapping[str, Any]) -> list[int]:
+    """The element of each wave that a source stands for."""
+    chosen = source.get("element")
+    if chosen is None:
+        raise ValueError("total focusing needs a capture in which each wave is fired by one element")
+    if isinstance(chosen, Mapping):
+        chosen = np.linspace(chosen["start"], chosen["stop"], int(chosen["count"]))
+    return [round(float(each)) for each in np.atleast_1d(chosen)]
+
+
 def _fired_elements(request: Mapping[str, Any]) -> list[int]:
     """Each wave's element, counted through all the transducers."""
     firsts = np.cumsum([0] + [each.get("count", 1) for each in request["model"].get("transducers", [])])
-    fired = []
-    for source in request["incident"]:
-        chosen = source.get("element")
-        if chosen is None:
-            raise ValueError("total focusing needs a capture in which each wave is fired by one element")
-        if isinstance(chosen, Mapping):
-            chosen = np.linspace(chosen["start"], chosen["stop"], int(chosen["count"]))
-        fired += [int(firsts[int(source.get("index", 0))] + round(each)) for each in np.atleast_1d(chosen)]
-    return fired
+    sources = request["incident"]
+    return [int(firsts[int(source.get("index", 0))]) + each for source in sources for each in _elements_of(source)]
 
 
-def _peak_time(request: Mapping[str, Any]) -> float:
-    signal = request.get("pulse", {}).get("signal", {})
-    if signal.get("type", "").lower() not in ("gaussian", "ricker") or "delay" not in signal:
+def _peak_time(signal: Mapping[str, Any]) -> float:
+    kind = signal.get("type", "").lower()
+    if kind == "tone_burst":
+        return float(signal.get("delay", 0) + signal["cycles"] / (2 * signal["frequency"]))
+    if kind not in ("gaussian", "ricker"):
         raise ValueError("give `delay`, the time of the signal's peak: the job does not state it")
-    return float(signal["delay"])
+    if "delay" in signal:
+        return float(signal["delay"])
+    deviation = np.sqrt(0.6 * np.log(10)) / (np.pi * signal.get("bandwidth", 0.6))
+    return float((RICKER_REACH if kind == "ricker" else GAUSSIAN_REACH * deviation) / signal["frequency"])
+
+
+def _firing_times(request: Mapping[str, Any]) -> NDArray[np.float64]:
+    """When the signal peaks: for each wave, or once for all."""
+    peak = _peak_time(request.get("pulse", {}).get("signal", {}))
+    sources = request["incident"]
+    if not any(source.get("delay") for source in sources):
+        return np.array(peak)
+    return np.array([peak + source.get("delay", 0) for source in sources for _ in _elements_of(source)])
 
 
 def total_focus(
@@ -70,13 +91,13 @@ def total_focus(
     fired = np.asarray(transmitters, int)
     if fired.shape != traces.shape[:1]:
         raise ValueError(f"there are {len(traces)} waves, but {fired.size} transmitters")
-    peak = _peak_time(request) if delay is None else delay
+    peaks = np.broadcast_to(_firing_times(request) if delay is None else delay, fired.shape)
 
     grid_x, grid_y = np.meshgrid(np.asarray(x, float), np.asarray(y, float))
     flights = [np.hypot(grid_x - center[0], grid_y - center[1]) / speed for center in centers]
     fine_time = np.linspace(time[0], time[-1], (len(time) - 1) * OVERSAMPLING + 1)
     image = np.zeros(grid_x.shape, complex)
-    for element, shot in zip(fired, traces, strict=True):
+    for element, peak, shot in zip(fired, peaks, traces, strict=True):
         outward = peak + flights[element]
         for back, signal in zip(flights, analytic(shot, OVERSAMPLING), strict=True):
             image += np.interp(outward + back, fine_time, signal, left=0, right=0)

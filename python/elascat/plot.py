@@ -69,11 +69,16 @@ def model(job: JobSpec | Result, ax: Axes | None = None) -> Axes:
     for points, marker in (elements, "s"), (sources, "*"), (request.get("outputs", {}).get("points", []), "v"):
         if len(points):
             ax.plot(*np.asarray(points, float).T, marker, color="black", markersize=4)
-    low, high = ax.get_ylim()
+    # What is drawn may have no width or no height, as bare layers or receivers on the ground have not.
+    corners = np.where(np.isfinite(ax.dataLim.get_points()), ax.dataLim.get_points(), 0)
+    sizes = abs(corners[1] - corners[0])
+    span = sizes.max() or 1
     for layer in layers[1:]:
-        bottom = min(low, layer["top"]) - 100 * (high - low)
-        ax.axhspan(bottom, layer["top"], color=colour_of(layer["material"]), zorder=0)
-    ax.set_ylim(low, high)
+        ax.axhspan(layer["top"] - 100 * span, layer["top"], color=colour_of(layer["material"]), zorder=0)
+    half = np.maximum(sizes, span / 2) * (0.7 if layers else 0.55)
+    middle = corners.mean(axis=0)
+    ax.dataLim.set_points(np.array([middle - half, middle + half]))
+    ax.margins(0)
     ax.set_aspect("equal", "datalim")
     return ax
 
@@ -101,6 +106,8 @@ def _show(ax: Axes, x: NDArray[Any], y: NDArray[Any], values: NDArray[Any], labe
     finite = abs(values[np.isfinite(values)])
     top = (np.percentile(finite, 99.8) or finite.max() if finite.size else 0) or 1  # a source is singular
     style = {"cmap": "RdBu_r", "vmin": -top} if is_signed else {"cmap": "viridis", "vmin": 0}
+    if len(x) == 1:  # a lone column has no neighbour to give it a width
+        x, values = x[0] + np.array([-0.25, 0.25]), np.repeat(values, 2, axis=1)
     mesh = ax.pcolormesh(x, y, values, shading="nearest", vmax=top, rasterized=True, **style)
     ax.figure.colorbar(mesh, ax=ax, label=label)
 

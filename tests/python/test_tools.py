@@ -81,6 +81,33 @@ def total_focusing_finds_a_point_scatterer(_):
     assert_allclose(image[row, column], 1, atol=5e-3)
 
 
+def total_focusing_knows_when_each_signal_peaks(_):
+    """One probe in water hears another directly, so the image peaks along the line between them."""
+    probes = [{"center": [x, 0], "width": 1e-4, "load": "pressure"} for x in (0, 0.006)]
+    for signal in {"type": "gaussian", "bandwidth": 0.8}, {"type": "ricker"}, {"type": "tone_burst", "cycles": 4, "delay": 1e-6}:
+        result = elascat.solve({"model": {"background": "water", "transducers": probes, "mesh": {"accuracy": 0.01}},
+                                "incident": [{"type": "transducer", "element": 0, "delay": 5e-7}],
+                                "pulse": {"signal": signal | {"frequency": 1e6}, "time": np.linspace(0, 1.2e-5, 241)}})
+        heard = elascat.Result({"transducer_trace": result["transducer_trace"] * [[0], [1]], "time": result["time"],
+                                "transducer_centers": result["transducer_centers"],
+                                "provenance": np.array(json.dumps(result.provenance))})
+        speeds = 1481 * np.linspace(0.8, 1.2, 41)
+        brightness = [abs(imaging.total_focus(heard, [0.003], [0], speed).item()) for speed in speeds]
+        assert_allclose(speeds[np.argmax(brightness)], 1481, rtol=0.011)
+
+
+def flat_things_are_drawn_with_an_area(_):
+    plate = [{"material": "void"}, {"top": 0, "material": "steel"}, {"top": -0.002, "material": "void"}]
+    ax = plot.model({"background": {"layers": plate}})
+    ax.figure.canvas.draw()
+    assert -0.004 < ax.get_ylim()[0] < -0.002 and 0 < ax.get_ylim()[1] < 0.002
+    ax = plot.model({"model": {"background": {"layers": plate[:2]}}, "outputs": {"points": [[0, 0], [800, 0]]}})
+    ax.figure.canvas.draw()
+    assert ax.patches[0].get_xy()[:, 1].min() < ax.get_ylim()[0] < -100
+    ax = plot.bscan(elascat.Result({"transducer_trace": np.ones((1, 1, 5)), "time": np.arange(5.0)}))
+    assert ax.dataLim.width == 1
+
+
 def dispersion_is_omega_over_k(_):
     result = elascat.Result({"sweep_values": np.array([1.0, 2]), "omega": np.array([2.0, 4]),
                              "mode_wavenumber": np.array([[1, np.nan], [2, -0.5]]), "mode_group_speed": np.ones((2, 2))})
@@ -112,4 +139,5 @@ def grains_fill_their_rectangle_and_share_their_vertices(_):
 warnings.simplefilter("ignore", elascat.SolverWarning)
 run_cases([the_bundled_table_is_the_programs, a_sweep_is_indexed_by_its_coordinates, a_pulse_has_its_times_and_its_scan,
            shapes_are_drawn_as_the_solver_takes_them, total_focusing_finds_a_point_scatterer, dispersion_is_omega_over_k,
+           total_focusing_knows_when_each_signal_peaks, flat_things_are_drawn_with_an_area,
            fibres_keep_their_distance_at_any_fraction, grains_fill_their_rectangle_and_share_their_vertices], sys.argv[1])

@@ -131,6 +131,7 @@ static es_status disturb(const es_solution *solution, const es_sample *sample, i
     for (size_t i = 0; status == ES_OK && i < size; i++) {
         disturbed.values.data[i] += solution->values.data[i];
     }
+    status = status == ES_OK ? es_balance_small_bodies(&disturbed) : status;
     status = status == ES_OK ? es_sample_read(sample, &disturbed, run, values) : status;
     free(disturbed.values.data);
     return status;
@@ -156,8 +157,10 @@ double es_array_error(const es_solution *solution, const es_sampled_array *array
         is_invisible(solution->discrete->setting)) {
         return 0;
     }
-    return array->is_stress ? error / 3 * es_lesser(solution->discrete->setting->accuracy / 1e-8, 1)
-                            : error;
+    /* An intensity factor is a slope at a panel's end, where missing modes add up. */
+    double accuracy = solution->discrete->setting->accuracy;
+    error *= array->kind == ES_SAMPLED_INTENSITY ? 4 : 1;
+    return array->is_stress ? error * accuracy / es_greater(3 * accuracy, 1e-8) : error;
 }
 
 static double worst_error(const es_solution *solution, const es_sample *sample,

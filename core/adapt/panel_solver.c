@@ -7,25 +7,6 @@ enum { MOST_TRIAL_ROUNDS = 4, TRIALS = 2 };
 /* Trial waves must do a little better than the accuracy, so that other waves pass too. */
 #define TRIAL_SHARE 0.8
 
-/* The compression must not use up the error that the mesh is allowed. It errs relative to the total
- * field, of which a faint or small scatterer's field is only a part. */
-static double first_tolerance(const es_setting *setting) {
-    const es_model *model = setting->model;
-    double share = 0;
-    for (size_t i = 0; i < setting->graph.edge_count; i++) {
-        const es_medium *medium =
-            es_medium_beside(setting, (int32_t)i, es_reported_side(setting, (int32_t)i));
-        if (medium) {
-            double size = es_lesser(
-                cabs(medium->k_p) * setting->component_sizes[setting->graph.edges[i].component], 1);
-            share = es_greater(share, es_lesser(4 * es_edge_contrast(setting, (int32_t)i), 1) *
-                                          size * size);
-        }
-    }
-    double asked = model->solver.rank > 0 ? 1e-6 : model->solver.tolerance;
-    return es_lesser(asked, es_greater(setting->accuracy * (share > 0 ? share : 1) / 20, 1e-13));
-}
-
 static es_status vet_formulation(const es_setting *setting, es_error *error) {
     for (size_t i = 0;
          i < setting->graph.vertex_count && setting->model->solver.formulation == ES_BURTON_MILLER;
@@ -58,8 +39,8 @@ es_status es_panel_solver_mesh(es_panel_solver *solver, es_run *run, es_warnings
     }
     run->held_bytes = solver->setting.bytes;
     status = es_discrete_create(&solver->setting, &(es_cutting){0},
-                                first_tolerance(&solver->setting), run, &solver->discrete);
-    if (status == ES_NO_MEMORY && es_run_status(run) == ES_NO_MEMORY) {
+                                es_first_tolerance(&solver->setting), run, &solver->discrete);
+    if (status == ES_INVALID) {
         return es_fail(error, ES_INVALID, "/omega",
                        "the model spans too many wavelengths to be meshed: check the units of "
                        "frequency, lengths and materials");
@@ -101,7 +82,10 @@ static es_status try_waves(es_panel_solver *solver, es_run *run, size_t *factori
     size_t count = choose_trials(solver, sources);
     const es_wave waves[TRIALS] = {{1, sources}, {1, sources + 1}};
     es_complex wanted;
-    es_outputs outputs = {.boundary_u = &wanted, .boundary_t = &wanted, .crack_opening = &wanted};
+    es_outputs outputs = {.boundary_u = &wanted,
+                          .boundary_t = &wanted,
+                          .crack_opening = &wanted,
+                          .crack_intensity = &wanted};
     es_solving job = {solver, waves, count, &outputs, run, .error = NULL};
     es_assessment found = {.allowed = TRIAL_SHARE * solver->setting.accuracy};
     es_solution solution = {0};

@@ -139,8 +139,8 @@ static es_status compare(passing *pass, const es_solution *solution, size_t firs
     }
     status = status == ES_OK ? es_sample_read(&job->sample, &finer, job->run, better) : status;
     for (size_t w = 0; w < solution->count && status == ES_OK; w++) {
-        /* The reference has the same tails, so their error is still the quick estimate's. */
-        errors[w] = job->setting->tail > 0 ? errors[w] : 1e-16;
+        /* The reference shares the tails and the rounding, so those keep the quick estimate. */
+        errors[w] = job->setting->tail > 0 || job->discrete->tolerance < 1e-12 ? errors[w] : 1e-16;
         for (const es_sampled_array *array = job->sample.arrays;
              array < job->sample.arrays + job->sample.array_count; array++) {
             errors[w] = fmax(errors[w], array->is_stress

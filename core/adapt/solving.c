@@ -139,8 +139,15 @@ static es_status extend(es_solving *job, es_coverage coverage, double tolerance)
     }
     es_cutting layout = layout_of(job, NULL, NULL);
     es_discrete *made;
-    status = es_discrete_create(job->setting, &layout, tolerance, job->run, &made);
+    status =
+        es_discrete_create(job->setting, &layout,
+                           es_lesser(tolerance, es_first_tolerance(job->setting)), job->run, &made);
     adopt(job, made);
+    if (status == ES_INVALID) {
+        return es_fail(job->error, status, "/probe_sets",
+                       "the points and sources lie too many wavelengths apart for the interfaces "
+                       "between them to be meshed: check their units");
+    }
     return es_explain(job->error, status);
 }
 
@@ -259,7 +266,7 @@ es_status es_solving_refine(es_solving *job, const es_assessment *found, const c
     } else if (status == ES_OK) {
         status = es_solving_factor(job, made);
     }
-    if (status == ES_NO_MEMORY) {
+    if (status == ES_NO_MEMORY || status == ES_INVALID) {
         *obstacle = "a finer mesh would not fit in memory";
         atomic_store(&job->run->status, status = ES_OK);
     }
@@ -286,5 +293,6 @@ es_status es_solving_block(const es_solving *job, const es_discrete *discrete, s
                            ? es_discrete_solve(discrete, solution->waves, job->run,
                                                solution->values, solution->signals)
                            : ES_OK;
+    status = status == ES_OK ? es_balance_small_bodies(solution) : status;
     return status == ES_OK && !es_scale_finite(memory, rows * count, 1) ? ES_NUMERICAL : status;
 }

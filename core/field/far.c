@@ -262,7 +262,7 @@ static size_t directions_needed(const es_radiator *radiator) {
 }
 
 static bool is_lossless(const es_scene *scene) {
-    bool lossless = true;
+    bool lossless = !scene->has_lossy_bonds;
     for (size_t region = 0; region < scene->region_count; region++) {
         lossless &= scene->media[region].is_void || scene->media[region].is_lossless;
     }

@@ -7,6 +7,31 @@
 /* A small body stays in one leaf, where it hides its inside from the rest. */
 enum { MOST_DENSE = 600, WHOLE_BODY_UNKNOWNS = 220 };
 
+/* The compression must not use up the error that the mesh is allowed. It errs relative to the total
+ * field, of which a faint or small scatterer's field is only a part, and along an edge many
+ * wavelengths long its errors add up. */
+double es_first_tolerance(const es_setting *setting) {
+    const es_model *model = setting->model;
+    double share = 0;
+    double wavelengths = 0;
+    for (size_t i = 0; i < setting->graph.edge_count; i++) {
+        const es_medium *medium =
+            es_medium_beside(setting, (int32_t)i, es_reported_side(setting, (int32_t)i));
+        if (medium) {
+            wavelengths = es_greater(wavelengths, cabs(medium->k_s) *
+                                                      setting->graph.edges[i].length / (2 * ES_PI));
+            double size = es_lesser(
+                cabs(medium->k_p) * setting->component_sizes[setting->graph.edges[i].component], 1);
+            share = es_greater(share, es_lesser(4 * es_edge_contrast(setting, (int32_t)i), 1) *
+                                          size * size);
+        }
+    }
+    double asked = model->solver.rank > 0 ? 1e-6 : model->solver.tolerance;
+    return es_lesser(
+        asked,
+        es_greater(setting->accuracy * (share > 0 ? share : 1) / (20 + 2 * wavelengths), 1e-13));
+}
+
 es_status es_discrete_create(const es_setting *setting, const es_cutting *layout, double tolerance,
                              es_run *run, es_discrete **discrete) {
     es_discrete *made = es_alloc_zero(1, sizeof *made);

@@ -20,6 +20,9 @@ typedef struct {
     size_t bytes;
 } es_discrete;
 
+/* A tolerance to start from, for the setting's accuracy. */
+double es_first_tolerance(const es_setting *setting);
+
 /* Lays out the panels and numbers the unknowns. Borrows the setting. The caller owns *discrete,
  * which is NULL after a failure. */
 es_status es_discrete_create(const es_setting *setting, const es_cutting *layout, double tolerance,
@@ -41,5 +44,13 @@ es_status es_discrete_solve(const es_discrete *discrete, const es_excitation *wa
 bool es_add_loads(const es_discrete *discrete, const es_excitation *wave, es_scratch *scratch,
                   es_view loads);
 void es_set_knowns(const es_discrete *discrete, const es_excitation *wave, es_view values);
+
+/* Which functions a field works on: those that test, the transducers' loads, or the trial ones. */
+typedef enum { ES_ON_TESTS, ES_ON_LOADS, ES_ON_TRIALS } es_worked;
+typedef es_field (*es_field_at)(const void *user, const es_side *side, es_vec point);
+
+/* Adds the work of a smooth field on a side's functions: the integral of q.u - v.t. */
+void es_side_work(const es_space *space, const es_side *side, es_field_at field, const void *user,
+                  es_worked worked, es_view loads);
 
 #endif

@@ -382,6 +382,7 @@ bool es_galerkin_sample(const void *user, es_scratch *scratch, const es_enclosur
                 .power = 1,
                 .order = made.fluxes[wall % 2] - 1,
                 .joints = {-1, -1}};
+            panel.anchor = panel.piece.start;
             es_panel_measure(&panel);
             es_scratch_mark before = es_scratch_now(scratch);
             done = sample_panel(matrix, scratch, &(es_side){&panel, region, .orientation = 1},

@@ -8,11 +8,12 @@
 
 /* Adds each function's product with the channels' weights, [channel][2][stride]. */
 static void add_products(const es_space *space, const es_side *side, const double *weights,
-                         size_t stride, bool loads_only, es_view loads) {
+                         size_t stride, es_worked worked, es_view loads) {
     es_counts counts = es_counts_of(es_medium_of(space, side));
     for (const es_function *own = space->functions + side->first;
          own < space->functions + side->first + side->count; own++) {
-        if (own->test == 0 || (loads_only && own->role != ES_ROLE_LOAD)) {
+        es_complex factor = worked == ES_ON_TRIALS ? own->is_trial : own->test;
+        if (factor == 0 || (worked == ES_ON_LOADS && own->role != ES_ROLE_LOAD)) {
             continue;
         }
         int first = es_is_flux(own) ? counts.value_channels : 0;
@@ -25,15 +26,12 @@ static void add_products(const es_space *space, const es_side *side, const doubl
                 sums[1] += modes[l] * weights[(2 * c + 1) * stride + l];
             }
         }
-        *es_row(loads, (size_t)own->index) += own->test * __builtin_complex(sums[0], sums[1]);
+        *es_row(loads, (size_t)own->index) += factor * __builtin_complex(sums[0], sums[1]);
     }
 }
 
-typedef es_field (*field_at)(const void *user, const es_side *side, es_vec point);
-
-/* The work of a smooth field on each of a side's functions: the integral of q.u - v.t. */
-static void add_side_work(const es_space *space, const es_side *side, field_at field,
-                          const void *user, bool loads_only, es_view loads) {
+void es_side_work(const es_space *space, const es_side *side, es_field_at field, const void *user,
+                  es_worked worked, es_view loads) {
     const es_medium *medium = es_medium_of(space, side);
     const es_panel *panel = side->panel;
     es_counts counts = es_counts_of(medium);
@@ -62,7 +60,7 @@ static void add_side_work(const es_space *space, const es_side *side, field_at f
         2 * (size_t)counts.channels, es_whole_quads((size_t)side->modes), 1, (size_t)rule.count,
         .a = values[0], .a_row = ES_MAX_NODES, .b = es_gauss_by_node(rule.count),
         .b_row = ES_MAX_MODES, .c = weights[0], .c_row = ES_MAX_MODES});
-    add_products(space, side, weights[0], ES_MAX_MODES, loads_only, loads);
+    add_products(space, side, weights[0], ES_MAX_MODES, worked, loads);
 }
 
 typedef struct {
@@ -134,7 +132,7 @@ static void add_point_load(const es_space *space, es_integrator *work,
                     creal(share) * responses[row + stride + l] + cimag(share) * responses[row + l];
             }
         }
-        add_products(space, side, weights, stride, false, loads);
+        add_products(space, side, weights, stride, ES_ON_TESTS, loads);
     }
 }
 
@@ -164,8 +162,8 @@ bool es_add_loads(const es_discrete *discrete, const es_excitation *wave, es_scr
         if (has_plane ? side->region == 0
                       : es_layer_of(space->setting, side->region) >= 0 &&
                             (!loads_only || space->setting->apertures.count)) {
-            add_side_work(space, side, smooth_field, &(smooth_waves){space->setting, wave},
-                          loads_only, loads);
+            es_side_work(space, side, smooth_field, &(smooth_waves){space->setting, wave},
+                         loads_only ? ES_ON_LOADS : ES_ON_TESTS, loads);
         }
     }
     return true;

@@ -382,7 +382,8 @@ void es_integrate_pair(es_integrator *work, es_sampled_side *x, es_sampled_side 
     const es_panel *panels[2] = {x->side->panel, y->side->panel};
     pair at = {work,
                {x->side, y->side},
-               es_vec_sub(panels[0]->piece.start, panels[1]->piece.start),
+               es_vec_add(es_vec_sub(panels[0]->anchor, panels[1]->anchor),
+                          es_vec_sub(panels[0]->lead, panels[1]->lead)),
                .kernel_rows = 2 * (size_t)es_counts_of(work->medium).kernels,
                .moments = moments};
     double gap = gap_between(&panels[0]->whole, &panels[1]->whole);

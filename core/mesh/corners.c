@@ -71,6 +71,21 @@ static void weigh_wedge(es_corner *corner, double angle, double contrast, bool i
     weigh(corner, is_junction ? 0.1 : 0, 1.5);
 }
 
+/* Springs of stiffness K hide the square root beyond mu / K from the tip. */
+static es_corner tip_of(const es_setting *setting, int32_t edge, float scale) {
+    const es_condition *condition = &setting->conditions[edge];
+    double longest = INFINITY;
+    for (int c = 0; c < setting->components; c++) {
+        double reach =
+            cabs(es_medium_beside(setting, edge, ES_LEFT)->mu * condition->compliance[c]);
+        longest =
+            condition->is_slack[c] ? longest : es_lesser(longest, es_greater(reach / 8, 1e-10));
+    }
+    return (es_corner){
+        1, 0.5F,          (float)es_lesser(scale, 8 * longest), isinf(longest) ? 0 : (float)longest,
+        2, .is_tip = true};
+}
+
 es_corner es_corner_at(const es_setting *setting, int32_t vertex) {
     const es_graph *graph = &setting->graph;
     const es_vertex *at = &graph->vertices[vertex];
@@ -93,7 +108,7 @@ es_corner es_corner_at(const es_setting *setting, int32_t vertex) {
         return corner;
     }
     if (es_is_free_tip(setting, vertex)) {
-        return (es_corner){1, 0.5F, corner.scale, 2, .is_tip = true};
+        return tip_of(setting, ends[0] / 2, corner.scale);
     }
     if (first_open == at->degree) {
         double kink = ES_PI / 2;

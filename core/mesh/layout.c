@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 /* Waves are cheapest on long panels of high order; some is left for refining. */
-enum { WAVE_ORDER = ES_MAX_MESH_ORDER - 2, MOST_PANELS = 20000000 };
+enum { WAVE_ORDER = ES_MAX_MESH_ORDER - 2, MOST_PANELS = 1000000 };
 
 #define GRADING 0.25         /* of a panel toward a corner */
 #define SHORTEST 1e-11       /* in sizes of the model; rounding blurs a shorter panel */
@@ -55,7 +55,12 @@ static es_panel panel_on(const cutter *work, const interval *part) {
         panel.ends[end != is_reversed] =
             t == end ? graph->vertices[edge->vertices[end]].point : es_piece_point(&edge->piece, t);
     }
+    double start = is_reversed ? part->to : part->from;
+    int nearer = start > 0.5;
+    es_piece lead = es_piece_part(&edge->piece, nearer, start);
     panel.piece.start = panel.ends[0];
+    panel.anchor = graph->vertices[edge->vertices[nearer]].point;
+    panel.lead = es_piece_offset(&lead, 1);
     es_panel_measure(&panel);
     return panel;
 }
@@ -66,7 +71,7 @@ static void append(cutter *work, const es_panel *panel) {
                            ? es_grow(made->panels, &work->room, made->count, sizeof *panels)
                            : NULL;
     if (!panels) {
-        es_run_fail(work->run, ES_NO_MEMORY);
+        es_run_fail(work->run, made->count < MOST_PANELS ? ES_NO_MEMORY : ES_INVALID);
         return;
     }
     made->panels = panels;
@@ -87,7 +92,7 @@ static void split_toward(cutter *work, const interval *part, int end, double sha
 
 static void split_evenly(cutter *work, const interval *part, double pieces) {
     if (pieces > MOST_PANELS) {
-        es_run_fail(work->run, ES_NO_MEMORY);
+        es_run_fail(work->run, ES_INVALID);
         return;
     }
     size_t count = es_max_size((size_t)ceil(pieces), 2);
@@ -131,8 +136,8 @@ static bool split_for_ends(cutter *work, const interval *part, const es_panel *p
         }
     }
     for (int end = 0; end < 2; end++) {
-        if (corners[end].is_load && panel->length > corners[end].scale) {
-            split_toward(work, part, end, corners[!end].is_load ? 0.5 : GRADING);
+        if (corners[end].longest > 0 && panel->length > corners[end].longest) {
+            split_toward(work, part, end, corners[!end].longest > 0 ? 0.5 : GRADING);
             return true;
         }
     }
@@ -234,7 +239,7 @@ static void add_cut(cutter *work, double t, es_corner corner) {
 }
 
 static es_corner load_corner(const es_focus *focus, int power) {
-    return (es_corner){1, 1, (float)focus->finest, power, .is_load = true};
+    return (es_corner){1, 1, (float)focus->finest, (float)focus->finest, power, .is_load = true};
 }
 
 /* Where the edge in hand must have a joint. */
@@ -275,7 +280,7 @@ static void fit_between_cuts(cutter *work, interval part) {
             es_corner *corner = &part.corners[at->t - part.from > part.to - at->t];
             corner->is_load = true;
             corner->strength = 1;
-            corner->scale = at->corner.scale;
+            corner->scale = corner->longest = at->corner.longest;
         }
     }
     fit(work, &part);
@@ -449,7 +454,7 @@ static void cut_probe(cutter *work, const es_aperture *element, int32_t *next_jo
                           .edge = -1,
                           .to = 1,
                           .corners = {smooth, smooth}};
-        panel.ends[0] = panel.piece.start;
+        panel.anchor = panel.ends[0] = panel.piece.start;
         panel.ends[1] = es_vec_step(start, (double)i + 1, step);
         es_panel_measure(&panel);
         append(work, &panel);

@@ -18,7 +18,7 @@ typedef struct {
     int raise;                  /* added to the order of every coarse panel */
 } es_cutting;
 
-/* Free the paneling even after a failure. ES_NO_MEMORY also stands for a mesh beyond all reason. */
+/* Free the paneling even after a failure. ES_INVALID stands for a mesh beyond all reason. */
 es_status es_paneling_init(es_paneling *paneling, const es_setting *setting,
                            const es_cutting *layout, es_run *run);
 

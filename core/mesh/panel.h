@@ -8,9 +8,10 @@
  * size. A strength of 0 means no corner. */
 typedef struct {
     float strength, exponent, scale;
-    int power;    /* of the panels that start there */
-    bool is_tip;  /* of a crack, inside one material */
-    bool is_load; /* a force acts there, and the field is infinite */
+    float longest; /* if positive, a limit on the panels that touch it */
+    int power;     /* of the panels that start there */
+    bool is_tip;   /* of a crack, inside one material */
+    bool is_load;  /* a force acts there, and the field is infinite */
 } es_corner;
 
 /* The part of a panel from t = `from` to `to`, as seen from afar. */
@@ -32,7 +33,8 @@ typedef struct {
     bool is_reversed;     /* t = 0 lies at `to` */
     es_corner corners[2]; /* at `from` and `to` */
     int32_t joints[2];    /* at t = 0 and t = 1; panels that touch share one */
-    es_vec ends[2]; /* those joints' points, the same to the last bit for all that share one */
+    es_vec ends[2];      /* those joints' points, the same to the last bit for all that share one */
+    es_vec anchor, lead; /* add up to the start: the edge's nearer vertex, and the rest */
     double length, turning;
     double roughness; /* the field's curvature on it, from corners and neighbours, over its size */
     bool is_rough;    /* at or beside a corner, where stress is not held to the accuracy */

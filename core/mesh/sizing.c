@@ -226,8 +226,9 @@ es_need es_panel_need(const es_sizer *sizer, const es_panel *panel) {
         if (corner->strength > 0 && !corner->is_load) {
             double size = corner->strength *
                           pow(es_lesser(panel->length / corner->scale, 1), corner->exponent);
-            at.need.ends[end] =
-                corner->is_tip ? 0 : es_corner_order(corner, panel->length, at.accuracy);
+            at.need.ends[end] = corner->is_tip
+                                    ? at.need.smooth + 1
+                                    : es_corner_order(corner, panel->length, at.accuracy);
             at.need.roughness = es_greater(at.need.roughness, size / 3);
         }
     }

@@ -38,6 +38,7 @@ static bool add_bond(es_setting *setting, int32_t edge, const es_bond *bond, boo
         }
         es_complex stiffness = springs[c].given ? springs[c].stiffness : 0;
         stiffness *= setting->scene.length / setting->scene.modulus;
+        setting->scene.has_lossy_bonds |= cimag(stiffness) != 0;
         if (cabs(stiffness) < 1e-100) {
             condition->is_slack[c] = true;
         } else {

@@ -13,6 +13,7 @@ typedef struct {
     double modulus;
     es_complex omega; /* in the caller's units */
     size_t region_count;
+    bool has_lossy_bonds;
     es_medium *media; /* by region */
     const es_kernels *kernels;
 } es_scene;

@@ -1,1 +1,2 @@
-core_sources += files('modes.c', 'points.c', 'radiation.c', 'represent.c', 'signals.c', 'traces.c')
+core_sources += files('modes.c', 'points.c', 'radiation.c', 'represent.c', 'signals.c', 
+  'small_bodies.c', 'traces.c')

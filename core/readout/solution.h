@@ -13,6 +13,9 @@ typedef struct {
     es_view signals; /* as es_discrete_solve leaves them */
 } es_solution;
 
+/* Corrects the values where bodies are small beside the wavelength. */
+es_status es_balance_small_bodies(const es_solution *solution);
+
 /* ---- On the edges ---- */
 
 /* Along one side, with its normal out of the region and its tangent turned left from that. */

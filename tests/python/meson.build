@@ -1,4 +1,4 @@
-foreach name, suites : {'client': [], 'tools': [], 'tutorials': ['heavy'],
+foreach name, suites : {'client': [], 'tools': [], 'tutorials': ['heavy'], 'validation': ['heavy'],
                         'install': ['install', 'heavy']}
   test('python ' + name, find_program('/usr/bin/python3', 'python3'),
     args: ['-B', files('test_' + name + '.py'), elascat], protocol: 'tap', suite: ['python'] + suites,

@@ -8,3 +8,7 @@ foreach name, suites : {'promise': ['heavy'], 'specimens': ['heavy'], 'agreement
       dependencies: [model_test_deps, dependency('threads'), name == 'obstacles' ? obstacles_dep : []]),
     suite: ['adapt'] + suites, protocol: 'tap', env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP'}, timeout: 300)
 endforeach
+
+test('adapt_hard_jobs', find_program('/usr/bin/python3', 'python3'),
+  args: ['-B', files('test_hard_jobs.py'), elascat], suite: ['adapt', 'heavy'], protocol: 'tap',
+  env: {'PYTHONPATH': meson.project_source_root() / 'tests' / 'support'}, timeout: 300)

@@ -9,7 +9,7 @@ static void a_bond_is_a_vanishing_coating(void **state) {
     const double thickness = 1e-8;
     const struct {
         double normal, shear, q;
-    } bonds[] = {{8, 3, 0}, {0.3, 0.1, 0}, {2e4, 1e3, 0}, {5, 0, 0}};
+    } bonds[] = {{8, 3, 0}, {0.3, 0.1, 0}, {2e4, 1e3, 0}, {6, 2, 4}, {5, 0, 0}};
     for (size_t i = 0; i < COUNT(bonds); i++) {
         es_complex loss = bonds[i].q > 0 ? 1 - I / bonds[i].q : 1;
         es_body disc = {.shape = circle(0, 0, 1),

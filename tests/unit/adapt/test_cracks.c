@@ -42,6 +42,23 @@ static void a_slanted_crack_has_the_static_intensity_and_opening(void **state) {
     }
 }
 
+/* w = z + 1 / z maps a unit hole with a crack out to `tip` onto a slit, and K by sqrt(w'). */
+static void a_crack_from_a_hole_has_the_conformal_intensity(void **state) {
+    (void)state;
+    es_body hole = {.shape = circle(0, 0, 1), .material = CAVITY};
+    const double tips[] = {1.02, 1.5, 4};
+    for (size_t i = 0; i < COUNT(tips); i++) {
+        double tip = tips[i];
+        es_crack crack = polyline_crack(2, (double[][2]){{1, 0}, {tip, 0}});
+        es_model model = cracked(adaptive(SLOW, 1, &hole, 1e-5), 1, &crack);
+        model.motion = ES_ANTIPLANE;
+        result got = solve(&model, plane(ES_PLANE_SH, 90), EDGES);
+        es_complex want = I * SLOW * sqrt(ES_PI * (tip + 1 / tip + 2) / 2 * (1 - 1 / (tip * tip)));
+        assert_int_equal(got.info.crack_tips, 1);
+        assert_below(relative_error(got.intensity, &want, 1), 3e-5);
+    }
+}
+
 static void one_crack_drawn_in_other_ways(void **state) {
     (void)state;
     es_crack whole = polyline_crack(2, (double[][2]){{-1, 0}, {1, 0}});
@@ -124,14 +141,33 @@ static void a_cracked_block_is_reciprocal_between_its_surfaces(void **state) {
     es_solver_destroy(solver);
 }
 
+/* Across a stiff spring the opening is the incident traction over the stiffness, but at the tips.
+ */
+static void springs_close_a_crack(void **state) {
+    (void)state;
+    const double stiffness = 1e3;
+    es_crack crack = polyline_crack(2, (double[][2]){{-1, 0}, {1, 0}});
+    crack.bond = springs(stiffness, stiffness);
+    es_model model = cracked(adaptive(1, 0, NULL, 1e-3), 1, &crack);
+    result got = solve(&model, plane(ES_PLANE_P, 90), EDGES);
+    size_t middle = 0;
+    while (got.crack_nodes[middle][0] < -0.5) {
+        middle++;
+    }
+    const es_complex want[] = {0, I * sqrt(3) / stiffness};
+    assert_below(relative_error(got.opening + 2 * middle, want, 2), 3e-3);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         TEST(a_slanted_crack_has_the_static_intensity_and_opening),
+        TEST(a_crack_from_a_hole_has_the_conformal_intensity),
         TEST(one_crack_drawn_in_other_ways),
         TEST(a_body_cracked_all_round_leaves_a_hole),
         TEST(branched_and_crossing_cracks_keep_the_laws),
         TEST(a_debonded_fibre_keeps_the_laws),
         TEST(a_cracked_block_is_reciprocal_between_its_surfaces),
+        TEST(springs_close_a_crack),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -88,6 +88,31 @@ static es_status run_job(const job *given, const es_control *control) {
     return status;
 }
 
+static void each_failed_allocation_is_reported_and_leaks_nothing(void **state) {
+    (void)state;
+    for (int kind = 0; kind < KINDS; kind++) {
+        job made;
+        describe(&made, kind);
+        es_control control = {.threads = 1};
+        calls = failing_call = 0;
+        assert_int_equal(run_job(&made, &control), ES_OK);
+        long total = calls;
+        long failures = 0;
+        for (long call = 1; call <= total; call += call < 150 ? 1 : 1 + total / 100) {
+            calls = live_bytes = 0;
+            failing_call = call;
+            es_status status = run_job(&made, &control);
+            failing_call = 0;
+            failures += status == ES_NO_MEMORY;
+            if ((status != ES_NO_MEMORY && status != ES_OK) || live_bytes != 0) {
+                fail_msg("model %d, allocation %ld of %ld: status %d, %ld bytes leaked", kind, call,
+                         total, status, (long)live_bytes);
+            }
+        }
+        assert_true(failures > 150);
+    }
+}
+
 static void cancelling_at_any_time_leaks_nothing(void **state) {
     (void)state;
     for (int kind = 0; kind < KINDS; kind++) {
@@ -127,10 +152,32 @@ static void refusing_memory_at_any_time_leaks_nothing(void **state) {
     }
 }
 
+static void reserved_and_reported_bytes_are_what_is_held(void **state) {
+    (void)state;
+    es_body disc = {.shape = circle(0, 0, 1), .material = STIFF};
+    for (es_method method = ES_FAST; method <= ES_DENSE; method++) {
+        es_model model = adaptive(30, 1, &disc, 1e-5);
+        model.solver.method = method;
+        es_estimate forecast;
+        assert_int_equal(es_model_estimate(&model, NULL, 0, &forecast, NULL), ES_OK);
+        referee judge = {.last_request = NEVER};
+        es_control control = {1, &judge, NULL, hear_request};
+        es_solver *solver = NULL;
+        live_bytes = most_bytes = 0;
+        assert_int_equal(es_solver_create(&model, &control, &solver, NULL), ES_OK);
+        assert_below(fabs((double)es_solver_get_info(solver)->bytes / (double)live_bytes - 1), 0.1);
+        assert_below((double)most_bytes / (double)judge.most_reserved, 1.1);
+        assert_below((double)most_bytes / (double)forecast.peak_bytes, 1.5);
+        es_solver_destroy(solver);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_failed_allocation_is_reported_and_leaks_nothing),
         cmocka_unit_test(cancelling_at_any_time_leaks_nothing),
         cmocka_unit_test(refusing_memory_at_any_time_leaks_nothing),
+        cmocka_unit_test(reserved_and_reported_bytes_are_what_is_held),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -81,7 +81,7 @@ static void points_on_and_very_near_an_outline(void **state) {
     (void)state;
     const double gaps[] = {1e-15, 1e-11, -1e-9, 1e-7, -1e-5, 1e-3, -1e-2, 0.1};
     es_body disc = {.shape = circle(0, 0, 1), .material = STIFF};
-    for (int digits = 3; digits <= 6; digits += 3) {
+    for (int digits = 3; digits <= 9; digits += 3) {
         es_model model = adaptive(4, 1, &disc, pow(10, -digits));
         for (size_t g = 0; g < COUNT(gaps); g++) {
             double points[ANGLES][2];

@@ -10,7 +10,7 @@ obstacles_dep = declare_dependency(sources: files('obstacles.c'), link_args: wra
 foreach name : ['checks', 'refusals', 'faults', 'properties', 'cases', 'accuracy']
   program = executable('test_' + name, 'test_' + name + '.c', link_with: models_library,
     dependencies: model_test_deps + (name == 'faults' ? [obstacles_dep] : []))
-  foreach order : name in ['properties'] ? ['', 'auto'] : ['']
+  foreach order : name in ['cases', 'properties'] ? ['', 'auto'] : ['']
     test(('model_' + name + ' ' + order).strip(), program, args: order,
       suite: name in ['cases', 'accuracy', 'properties'] ? ['model', 'heavy'] : ['model'],
       protocol: 'tap', env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP'}, timeout: 300)

@@ -50,7 +50,7 @@ typedef struct {
 /* ---- The model ---- */
 
 typedef struct {
-    bool is_void; /* a traction-free cavity; the other members are then ignored */
+    bool is_void;               /* a traction-free cavity; the other members are then ignored */
     double density, lambda, mu; /* mu = 0 makes a fluid */
     double q_p, q_s; /* lambda + 2 mu and mu are multiplied by 1 - i/Q; 0 means no damping */
 } es_material;

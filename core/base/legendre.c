@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <pthread.h>
+#include <stdatomic.h>
 
 enum { ALL_NODES = ES_MAX_NODES * (ES_MAX_NODES + 1) / 2 };
 
@@ -12,40 +13,45 @@ static struct {
     double by_node[ALL_NODES * ES_MAX_MODES], by_mode[ALL_NODES * ES_MAX_MODES];
 } tables;
 
-static pthread_once_t tables_made = PTHREAD_ONCE_INIT;
+static atomic_bool is_made[ES_MAX_NODES + 1];
+static pthread_mutex_t making = PTHREAD_MUTEX_INITIALIZER;
 
-static size_t first_node(int count) {
-    return (size_t)(count * (count - 1) / 2);
-}
-
-static void make_tables(void) {
-    for (int n = 1; n <= ES_MAX_NODES; n++) {
-        size_t first = first_node(n);
-        double *by_node = tables.by_node + first * ES_MAX_MODES;
-        double *by_mode = tables.by_mode + first * ES_MAX_MODES;
-        es_gauss_find(n, tables.x + first, tables.w + first);
-        es_legendre_rows(n, tables.x + first, tables.w + first, ES_MAX_MODES, ES_MAX_MODES,
-                         by_node);
-        for (int j = 0; j < n; j++) {
-            for (int l = 0; l < ES_MAX_MODES; l++) {
-                by_mode[l * n + j] = by_node[j * ES_MAX_MODES + l];
-            }
+static void make_tables(int n, size_t first) {
+    double *by_node = tables.by_node + first * ES_MAX_MODES;
+    double *by_mode = tables.by_mode + first * ES_MAX_MODES;
+    es_gauss_find(n, tables.x + first, tables.w + first);
+    es_legendre_rows(n, tables.x + first, tables.w + first, ES_MAX_MODES, ES_MAX_MODES, by_node);
+    for (int j = 0; j < n; j++) {
+        for (int l = 0; l < ES_MAX_MODES; l++) {
+            by_mode[l * n + j] = by_node[j * ES_MAX_MODES + l];
         }
     }
 }
 
+/* Each rule is made when it is first needed. */
+static size_t first_node(int count) {
+    size_t first = (size_t)(count * (count - 1) / 2);
+    if (!atomic_load_explicit(&is_made[count], memory_order_acquire)) {
+        pthread_mutex_lock(&making);
+        if (!is_made[count]) {
+            make_tables(count, first);
+            is_made[count] = true;
+        }
+        pthread_mutex_unlock(&making);
+    }
+    return first;
+}
+
 es_rule es_gauss(int count) {
-    pthread_once(&tables_made, make_tables);
-    return (es_rule){count, tables.x + first_node(count), tables.w + first_node(count)};
+    size_t first = first_node(count);
+    return (es_rule){count, tables.x + first, tables.w + first};
 }
 
 const double *es_gauss_by_node(int count) {
-    pthread_once(&tables_made, make_tables);
     return tables.by_node + first_node(count) * ES_MAX_MODES;
 }
 
 const double *es_gauss_by_mode(int count) {
-    pthread_once(&tables_made, make_tables);
     return tables.by_mode + first_node(count) * ES_MAX_MODES;
 }
 

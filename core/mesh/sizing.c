@@ -39,7 +39,8 @@ double es_curved_phase(double phase, double turning, double accuracy) {
                  (phase * (cosh(reach) + reach * sinh(reach)) + harmonic);
         reach = es_clamp(reach, 1e-9, 4);
     }
-    return turning > 0 ? hypot(phase * sinh(reach) / reach, harmonic) : phase;
+    phase *= turning > 0 ? sinh(reach) / reach : 1;
+    return es_greater(hypot(phase, harmonic), phase + 0.6 * harmonic);
 }
 
 double es_corner_order(const es_corner *corner, double length, double accuracy) {

@@ -17,7 +17,7 @@ static const double BAND_SHARE = 0.18, MESH_SHARE = 0.7, TOLERANCE_SHARE = 0.3;
 static const double FINEST = 1e-10, COARSEST = 1e-2, FINEST_TOLERANCE = 1e-12;
 
 /* A mesh's error reaches 1 at this many times the frequency that it was laid out for. */
-static const double MESH_REACH = 2.5;
+static const double MESH_REACH = 3.5;
 
 static const double MAX_SCAN = 1e6; /* frequencies */
 

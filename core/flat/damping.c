@@ -8,6 +8,9 @@
 /* Iterations may go this long without a smaller value. */
 enum { PATIENCE = 8, MAX_ITERATIONS = 10000, MAX_TRIALS = 4000 };
 
+/* A logarithm that changes more beside a guess is no parabola's, and would feign convergence. */
+#define STEEPEST 30
+
 typedef struct {
     es_stack *stack;
     double thickness;
@@ -38,6 +41,9 @@ static es_complex converge(const path *on, size_t index, es_complex guess, doubl
     es_complex logs[3];
     for (int i = 0; i < 3; i++) {
         logs[i] = deflated(on, index, x[i]);
+    }
+    if (!(cabs(logs[0] - logs[1]) < STEEPEST)) {
+        return NAN;
     }
     es_complex best = x[2];
     double least = creal(logs[2]);
@@ -113,9 +119,23 @@ static void drop(path *on, size_t index) {
     on->slopes[index] = on->slopes[on->count];
 }
 
+/* Short enough that no wavenumber leaps while its root stays, as a mean decay would let it. */
+static double first_step(const path *on) {
+    double omega = on->stack->omega;
+    double step = 1;
+    for (size_t i = 0; i < on->count; i++) {
+        es_stack_set_frequency(on->stack, omega, 0);
+        es_line before = es_line_of_root(on->stack, on->roots[i]);
+        es_stack_set_frequency(on->stack, omega, step);
+        double leap = cabs(es_line_of_root(on->stack, on->roots[i]).decay / before.decay - 1);
+        step /= fmax(1, 10 * leap);
+    }
+    return step;
+}
+
 static es_status follow(path *on) {
     double share = 0;
-    double step = 1;
+    double step = first_step(on);
     for (int trial = 0; share < 1; trial++) {
         if (trial == MAX_TRIALS) {
             return ES_NUMERICAL;

@@ -16,24 +16,31 @@ typedef struct {
     es_secular result;
 } frame;
 
+/* Squared, of a half-space's slowest wave without damping. */
+static double speed_of(const es_slab *slab) {
+    const es_material *material = &slab->material;
+    return es_slab_is_finite(slab)
+               ? INFINITY
+               : (material->mu > 0 ? material->mu : material->lambda) / material->density;
+}
+
 es_line es_line_of_root(const es_stack *stack, es_complex root) {
-    const es_slab *slowest = NULL;
-    double least = INFINITY;
     const es_slab *ends[2] = {stack->slabs, stack->slabs + stack->count - 1};
-    for (int i = 0; i < 2; i++) {
-        const es_material *material = &ends[i]->material;
-        double speed = (material->mu > 0 ? material->mu : material->lambda) / material->density;
-        if (!es_slab_is_finite(ends[i]) && speed < least) {
-            slowest = ends[i];
-            least = speed;
-        }
+    int side = speed_of(ends[1]) < speed_of(ends[0]);
+    if (es_slab_is_finite(ends[side])) {
+        return (es_line){.k = root, .decay = root, .turn = 1};
     }
-    es_line line = {.k = root, .decay = root, .turn = 1};
-    if (slowest) {
-        line.wavenumber = slowest->wavenumber[1];
-        line.k = csqrt(root * root + line.wavenumber * line.wavenumber);
+    const es_complex k[2] = {ends[0]->wavenumber[1], ends[1]->wavenumber[1]};
+    es_complex decay = root;
+    if (speed_of(ends[0]) == speed_of(ends[1]) && cimag(k[0]) != cimag(k[1])) {
+        es_complex half_gap = (k[1] - k[0]) * (k[1] + k[0]) / (4 * root);
+        side = es_flat_norm(root - half_gap) < es_flat_norm(root + half_gap);
+        decay = side ? root - half_gap : root + half_gap;
     }
-    return line;
+    return (es_line){.k = csqrt(decay * decay + k[side] * k[side]),
+                     .wavenumber = k[side],
+                     .decay = decay,
+                     .turn = 1};
 }
 
 /* Of the displacements, or with `first` = width of the tractions. */

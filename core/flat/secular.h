@@ -5,7 +5,8 @@
 #include "flat/stack.h"
 
 /* Modes are sought by their `root`: the decay of the slowest wave of any half-space, or without
- * half-spaces the wavenumber. In it the function has no branch point where a mode is born. */
+ * half-spaces the wavenumber. Of two half-spaces that differ in damping alone it is the mean decay.
+ * So the function has no branch point where a mode is born. */
 es_line es_line_of_root(const es_stack *stack, es_complex root);
 
 typedef struct {

@@ -433,6 +433,23 @@ static void damping_keeps_a_laminates_clusters(void **state) {
     free(modes.modes);
 }
 
+/* The air on each side then holds a Scholte wave of its own, with nearly its own wavenumber. */
+static void damping_on_one_side_parts_a_plates_scholte_waves(void **state) {
+    (void)state;
+    ground g;
+    es_material air = medium(0.0012, 0.343, 0);
+    set_layers(&g, 3, ES_IN_PLANE, 3,
+               (es_layer[]){{0, air}, {0, medium(2.7, 6.3, 3.1)}, {-1, air}});
+    g.layers[0].material.q_p = 50;
+    es_modes modes = modes_of(&g, NULL);
+    assert_int_equal(modes.count, 2);
+    for (size_t m = 0; m < 2; m++) {
+        es_complex k = 3 * csqrt(air.density / modulus_of(&g.layers[2 - 2 * m].material));
+        assert_below(cabs(modes.modes[m].wavenumber / k - 1), 1e-9);
+    }
+    free(modes.modes);
+}
+
 /* In a pulse the wave is analytic in the frequency: u(omega, x, y) = u(1, omega x, omega y). */
 static void only_waves_that_keep_their_speed_make_pulses(void **state) {
     (void)state;
@@ -489,6 +506,7 @@ int main(void) {
         cmocka_unit_test(modes_of_random_stacks_obey_every_law),
         cmocka_unit_test(damping_moves_lambs_roots_and_loses_none),
         cmocka_unit_test(damping_keeps_a_laminates_clusters),
+        cmocka_unit_test(damping_on_one_side_parts_a_plates_scholte_waves),
         cmocka_unit_test(only_waves_that_keep_their_speed_make_pulses),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -45,7 +45,7 @@ static int channels_of(es_counts counts, int kind) {
 static bool pack(bundle *own, es_counts counts, bool as_rows, bool as_columns,
                  es_scratch *scratch) {
     for (int kind = 0; kind < KINDS; kind++) {
-        size_t size = (size_t)(channels_of(counts, kind) * own->sampled.side->modes);
+        size_t size = (size_t)channels_of(counts, kind) * (size_t)own->sampled.side->modes;
         size_t count = own->counts[kind];
         size_t padded = es_whole_quads(count);
         own->by_function[kind] =
@@ -328,7 +328,7 @@ static bool sample_panel(const es_galerkin *matrix, es_scratch *scratch, const e
     es_side side = *model;
     side.count = out.rows;
     side.modes = fluxes > 4 ? fluxes : 4;
-    size_t size = (size_t)(side.modes * counts.value_channels);
+    size_t size = (size_t)side.modes * (size_t)counts.value_channels;
     es_function *functions = es_scratch_take(scratch, side.count, sizeof *functions);
     choice *choices = es_scratch_take(scratch, side.count, sizeof *choices);
     double *modes = es_scratch_take(scratch, side.count * size, sizeof *modes);

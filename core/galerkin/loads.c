@@ -230,7 +230,7 @@ void es_set_knowns(const es_discrete *discrete, const es_excitation *wave, es_vi
         es_field at = {{0}, {0}};
         es_add_background(setting, wave, lift->region, lift->point, 1, &at, NULL);
         for (int c = 0; c < es_counts_of(&scene->media[lift->region]).components; c++) {
-            *es_row(values, (size_t)(lift->first_index + c)) = at.value[c];
+            *es_row(values, (size_t)lift->first_index + (size_t)c) = at.value[c];
         }
     }
     for (size_t i = 0; i < space->side_count && wave->background_count; i++) {

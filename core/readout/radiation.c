@@ -36,7 +36,7 @@ static void add_side(const es_solution *solution, const es_side *side, double *c
     static const int scalar[ES_STRENGTHS][2] = {{3, 1}, {0, 0}, {0, 0}, {1, -1}, {2, -1}};
     const es_medium *medium = &solution->discrete->setting->scene.media[0];
     const int(*sources)[2] = medium->is_scalar ? scalar : solid;
-    size_t size = (size_t)(es_counts_of(medium).channels * side->modes);
+    size_t size = (size_t)es_counts_of(medium).channels * (size_t)side->modes;
     es_rule rule = es_gauss(nodes_for(solution, side));
     es_sum_channels(solution, side, channels);
     for (int j = 0; j < rule.count; j++, all->count++) {

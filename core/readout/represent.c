@@ -58,8 +58,8 @@ typedef struct {
 void es_sum_channels(const es_solution *solution, const es_side *side, double *out) {
     const es_space *space = &solution->discrete->space;
     es_counts counts = es_counts_of(es_medium_of(space, side));
-    size_t size = (size_t)(counts.channels * side->modes);
-    size_t values = (size_t)(counts.value_channels * side->modes);
+    size_t size = (size_t)counts.channels * (size_t)side->modes;
+    size_t values = (size_t)counts.value_channels * (size_t)side->modes;
     memset(out, 0, 2 * solution->count * size * sizeof *out);
     for (const es_function *own = space->functions + side->first;
          own < space->functions + side->first + side->count; own++) {

@@ -352,6 +352,7 @@ static bool compress(const factoring *job, es_nested_cluster *cluster, es_view b
 
 static void process(const factoring *job, es_nested_cluster *cluster, double *compress_seconds) {
     es_view block = assemble(job, cluster);
+    /* NOLINTNEXTLINE(bugprone-branch-clone): compress runs only if the others do not apply. */
     if (es_run_status(job->work.run) != ES_OK) {
         free(block.data);
     } else if (cluster->end - cluster->begin == job->matrix->count) {

@@ -156,18 +156,19 @@ static void free_chart(chart *made) {
 static es_nested_matrix matrix_of(const es_discrete *discrete, const chart *drawn,
                                   const es_galerkin *entries) {
     const es_scene *scene = &discrete->setting->scene;
-    return (es_nested_matrix){discrete->space.unknown_count,
-                              scene->region_count,
-                              drawn->sites,
-                              drawn->first_group,
-                              drawn->groups,
-                              discrete->space.is_symmetric,
-                              scene->kernels->instruction_set,
-                              discrete->is_dense ? 0 : discrete->tolerance,
-                              entries,
-                              es_galerkin_fill,
-                              es_galerkin_count_proxies,
-                              es_galerkin_sample};
+    return (es_nested_matrix){
+        discrete->space.unknown_count,
+        scene->region_count,
+        drawn->sites,
+        drawn->first_group,
+        drawn->groups,
+        discrete->space.is_symmetric,
+        scene->kernels->instruction_set,
+        discrete->is_dense ? 0 : discrete->tolerance * (discrete->space.is_symmetric ? 1 : 0.5),
+        entries,
+        es_galerkin_fill,
+        es_galerkin_count_proxies,
+        es_galerkin_sample};
 }
 
 static size_t coupling_rows(const es_discrete *discrete) {

@@ -91,7 +91,7 @@ static void add(numbering *work, int side, es_function function) {
 }
 
 static int components_of(const es_medium *medium) {
-    return es_counts_of(medium).components;
+    return medium ? es_counts_of(medium).components : 0;
 }
 
 /* Puts a value of one side of the edge on the side in hand, as `model` says. */

@@ -32,7 +32,7 @@ static bool add_bond(es_setting *setting, int32_t edge, const es_bond *bond, boo
     }
     const es_spring springs[2] = {setting->components == 1 ? bond->shear : bond->normal,
                                   bond->shear};
-    for (int c = 0; c < setting->components; c++) {
+    for (int c = 0; c < (setting->components == 1 ? 1 : 2); c++) {
         if (!springs[c].given && !is_crack) {
             continue;
         }
@@ -204,7 +204,8 @@ es_status es_conditions_init(es_setting *setting, const bool *prescribed, es_err
     es_status status = setting->conditions && setting->hole_perimeters &&
                                setting->component_sizes && halves && boxes && is_tied
                            ? ES_OK
-                           : es_explain(error, ES_NO_MEMORY);
+                           : ES_NO_MEMORY;
+    es_explain(error, status);
     for (size_t i = 0; status == ES_OK && i < edges; i++) {
         const es_edge *edge = &graph->edges[i];
         setting->conditions[i] =

@@ -159,7 +159,7 @@ static stretch half_of(const stretch *whole, int half) {
 
 static void add_stretch(batch *at, const stretch *source, int depth) {
     const es_stretch_bounds *bounds = &source->bounds;
-    bool is_near[BATCH];
+    bool is_near[BATCH] = {false};
     size_t near = 0;
     double gap = INFINITY;
     for (size_t i = 0; i < at->padded; i++) {

@@ -421,7 +421,7 @@ static size_t bytes_for(const factoring *job, size_t first, size_t last) {
         largest = i >= first ? fmax(largest, n * n) : largest;
     }
     double threads = (double)es_min_size((size_t)job->work.run->threads, last - first);
-    double passing = (last == nested->cluster_count ? 0.6 : 5) * largest * threads;
+    double passing = (last == nested->cluster_count ? 1.1 : 5) * largest * threads;
     return (size_t)fmin((nested->is_symmetric ? 16 : 24) * (all + passing), 0x1p62) +
            (size_t)job->work.run->threads * 2 * ES_SCRATCH_BYTES;
 }

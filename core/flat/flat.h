@@ -55,6 +55,10 @@ typedef struct {
 es_status es_flat_modes(const es_model *model, es_modes *modes, es_warnings *warnings,
                         es_error *error);
 
+/* Bending and interface waves can be far shorter than any material's. Sets *wavenumber to that of
+ * the shortest mode, or a little more; or to 0 if it is about as long as the materials' waves. */
+es_status es_flat_short_wavenumber(const es_model *model, double *wavenumber, es_error *error);
+
 /* A guided source of unit amplitude; a mode that does not propagate is refused at `path`, with
  * those that do, and so is a dispersive one at a complex frequency. The caller owns *wave. */
 es_status es_flat_guided_wave(const es_model *model, const es_modes *modes, const es_source *source,

@@ -9,7 +9,10 @@
 #define MOST_WAVELENGTHS 300
 #define FEWEST_WAVELENGTHS 1e-12
 
-enum { MODES_NAMED = 8 };
+/* Over the largest wavenumber of any material. A Rayleigh wave's is nearly always less. */
+#define SHORT 1.15
+
+enum { MODES_NAMED = 8, MOST_RUNGS = 400 };
 
 static es_status explain(es_status status, es_error *error) {
     if (status == ES_NUMERICAL) {
@@ -133,12 +136,47 @@ static es_status add_modes(es_stack *stack, es_modes *modes, es_warnings *warnin
     return status;
 }
 
+static bool starts_stack(const es_model *model, size_t layer) {
+    return !es_layer_is_void(model, layer) && (layer == 0 || es_layer_is_void(model, layer - 1));
+}
+
+static double short_wavenumber(es_stack *stack) {
+    es_stack_set_frequency(stack, stack->omega, 0);
+    double k = 0;
+    for (size_t i = 0; i < stack->count; i++) {
+        k = fmax(k, SHORT * creal(stack->slabs[i].wavenumber[1]));
+    }
+    double cut_off = creal(es_line_of_root(stack, 0).k);
+    int rung = 0;
+    for (; rung < MOST_RUNGS && es_secular_at(stack, sqrt(k * k - cut_off * cut_off)).count > 0;
+         rung++) {
+        k *= 1.1;
+    }
+    return rung > 0 ? k : 0;
+}
+
+es_status es_flat_short_wavenumber(const es_model *model, double *wavenumber, es_error *error) {
+    *wavenumber = 0;
+    for (size_t layer = 0; layer < model->layer_count; layer++) {
+        if (starts_stack(model, layer)) {
+            es_stack stack;
+            es_status status = es_stack_init(&stack, model, layer, error);
+            if (status != ES_OK) {
+                return status;
+            }
+            *wavenumber = fmax(*wavenumber, short_wavenumber(&stack));
+            es_stack_free(&stack);
+        }
+    }
+    return ES_OK;
+}
+
 es_status es_flat_modes(const es_model *model, es_modes *modes, es_warnings *warnings,
                         es_error *error) {
     *modes = (es_modes){0};
     es_status status = ES_OK;
     for (size_t layer = 0; status == ES_OK && layer < model->layer_count; layer++) {
-        if (es_layer_is_void(model, layer) || (layer > 0 && !es_layer_is_void(model, layer - 1))) {
+        if (!starts_stack(model, layer)) {
             continue;
         }
         es_stack stack;

@@ -26,7 +26,8 @@ double es_edge_wavenumber(const es_setting *setting, int32_t edge) {
     double largest = es_greater(es_mesh_wavenumber(setting, es_medium_beside(setting, edge, 0)),
                                 es_mesh_wavenumber(setting, es_medium_beside(setting, edge, 1)));
     bool clings = setting->components == 2 && setting->conditions[edge].kind != ES_WELDED;
-    return clings ? SURFACE_WAVE * largest : largest;
+    return es_greater(clings ? SURFACE_WAVE * largest : largest,
+                      setting->conditions[edge].is_flat ? setting->guided_wavenumber : 0);
 }
 
 es_corner es_load_corner(const es_edge *edge, const es_footprint *print) {

@@ -234,6 +234,10 @@ es_status es_setting_init(es_setting *setting, const es_model *model, const bool
                                &extent, run, NULL, error);
     }
     es_fairing_free(&fairing);
+    if (status == ES_OK && setting->tail > 0) {
+        status = es_flat_short_wavenumber(model, &setting->guided_wavenumber, error);
+        setting->guided_wavenumber *= setting->scene.length;
+    }
     if (status == ES_OK) {
         status = es_conditions_init(setting, prescribed, error);
     }

@@ -64,6 +64,7 @@ typedef struct {
     bool is_plate;
     es_coverage coverage;
     double covered[2], depth, tail;
+    double guided_wavenumber; /* of a mode that runs along the tails, if it is notably short */
     size_t bytes;
 } es_setting;
 

@@ -450,6 +450,22 @@ static void damping_on_one_side_parts_a_plates_scholte_waves(void **state) {
     free(modes.modes);
 }
 
+static void only_notably_short_modes_ask_for_a_finer_mesh(void **state) {
+    (void)state;
+    ground g;
+    es_material water = medium(0.7, 0.9, 0);
+    set_layers(&g, 0.1, ES_IN_PLANE, 3,
+               (es_layer[]){{0, water}, {0, poisson_solid()}, {-1, water}});
+    es_modes modes = modes_of(&g, NULL);
+    double k = 0;
+    assert_int_equal(es_flat_short_wavenumber(&g.model, &k, NULL), ES_OK);
+    assert_below(fabs(k / creal(modes.modes[0].wavenumber) - 1.05), 0.05);
+    free(modes.modes);
+    set_layers(&g, 0.1, ES_IN_PLANE, 2, (es_layer[]){{0, VACUUM}, {0, poisson_solid()}});
+    assert_int_equal(es_flat_short_wavenumber(&g.model, &k, NULL), ES_OK);
+    assert_true(k == 0);
+}
+
 /* In a pulse the wave is analytic in the frequency: u(omega, x, y) = u(1, omega x, omega y). */
 static void only_waves_that_keep_their_speed_make_pulses(void **state) {
     (void)state;
@@ -507,6 +523,7 @@ int main(void) {
         cmocka_unit_test(damping_moves_lambs_roots_and_loses_none),
         cmocka_unit_test(damping_keeps_a_laminates_clusters),
         cmocka_unit_test(damping_on_one_side_parts_a_plates_scholte_waves),
+        cmocka_unit_test(only_notably_short_modes_ask_for_a_finer_mesh),
         cmocka_unit_test(only_waves_that_keep_their_speed_make_pulses),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -279,11 +279,17 @@ static es_status converge(passing *pass) {
         double before = pass->found.error;
         es_discrete_destroy(pass->own_reference);
         pass->reference = pass->own_reference = NULL;
-        if (round == MOST_ROUNDS || stalls == 2) {
+        if (round == MOST_ROUNDS || stalls == 3) {
             obstacle = before > 0.1 ? "finer meshes did little better: the field may be zero "
                                       "there, or at a resonance"
                                     : "finer meshes did little better";
         } else {
+            /* What refining the panels to blame has left may have a cause that none shows. */
+            for (size_t i = 0;
+                 stalls && pass->found.verdicts && i < job->discrete->paneling.edge_panels; i++) {
+                es_verdict *verdict = &pass->found.verdicts[i];
+                *verdict = verdict->excess > 1 ? *verdict : (es_verdict){2, 0.3};
+            }
             status = es_solving_refine(job, &pass->found, &obstacle);
         }
         status = status == ES_OK ? run_pass(pass, obstacle ? 0 : job->setting->accuracy) : status;

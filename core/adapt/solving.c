@@ -36,6 +36,21 @@ static void locate(const es_solving *job, const es_probes *probes, es_place *pla
     }
 }
 
+/* Of those on the force's own edge, but for one that it sits on. */
+static double distance_to_nodes(const es_solving *job, const es_focus *focus) {
+    const es_nodes *nodes = &job->solver->nodes;
+    double least = INFINITY;
+    for (const es_node_run *run = nodes->runs; run < nodes->runs + nodes->run_count; run++) {
+        size_t count = es_node_at(job->setting, run, 0).edge == focus->edge ? run->count : 0;
+        for (size_t i = 0; i < count; i++) {
+            double distance =
+                es_vec_length(es_vec_sub(es_node_at(job->setting, run, i).point, focus->point));
+            least = distance > ES_ON_SOURCE ? es_lesser(least, distance) : least;
+        }
+    }
+    return least;
+}
+
 /* The panels at a force on an edge must be short beside the distance to whatever is read. */
 static double finest_at(const es_solving *job, const es_focus *focus) {
     const es_setting *setting = job->setting;
@@ -46,14 +61,15 @@ static double finest_at(const es_solving *job, const es_focus *focus) {
     bool has_nodes = outputs->boundary_u || outputs->boundary_t || outputs->boundary_hoop ||
                      outputs->crack_opening;
     if (has_nodes && !setting->conditions[focus->edge].is_flat) {
-        finest *= sqrt(es_greater(setting->accuracy, 1e-6)) / 4;
+        finest = es_lesser(finest * sqrt(es_greater(setting->accuracy, 1e-6)),
+                           distance_to_nodes(job, focus) / 3);
     }
     for (size_t set = 0; set < outputs->probe_set_count; set++) {
         for (size_t i = 0; i < outputs->probe_sets[set].count; i++) {
             double distance = es_vec_length(
                 es_vec_sub(es_graph_scale(&setting->graph, outputs->probe_sets[set].points + 2 * i),
                            focus->point));
-            finest = distance > 1e-9 ? es_lesser(finest, distance / 4) : finest;
+            finest = distance > ES_ON_SOURCE ? es_lesser(finest, distance / 4) : finest;
         }
     }
     return es_greater(finest, 1e-8);

@@ -254,7 +254,7 @@ static int count_dashpots(numbering *work, int side) {
         return 0;
     }
     work->undamped[hole] = 0;
-    return (int)es_lesser(ceil(1.4 * work->panel->length / wavelength + 0.5), work->panel->order);
+    return (int)es_lesser(ceil(0.7 * work->panel->length / wavelength + 0.5), work->panel->order);
 }
 
 static void add_dashpots(numbering *work, int side) {

@@ -1,216 +1,9 @@
-#include "mesh/layout.h"
+#include "mesh/cutter.h"
 
 #include <stdlib.h>
 
-/* Waves are cheapest on long panels of high order; some is left for refining. */
-enum { WAVE_ORDER = ES_MAX_MESH_ORDER - 2, MOST_PANELS = 1000000 };
-
-#define GRADING 0.25         /* of a panel toward a corner */
-#define SHORTEST 1e-11       /* in sizes of the model; rounding blurs a shorter panel */
-#define MAPPED_TURNING 0.2   /* radians; beyond it a mapped panel's normal needs too many modes */
-#define MAPPED_PHASE 3.0     /* the same for waves, which the map makes dearer */
-#define TAIL_PANEL (1.0 / 3) /* of a tail, whose dashpots vary along it */
-
-typedef struct {
-    double from, to;
-    es_corner corners[2];
-    int least_order;
-} interval;
-
-typedef struct {
-    double t;
-    es_corner corner;
-} cut;
-
-typedef struct {
-    const es_setting *setting;
-    const es_cutting *layout;
-    es_sizer sizer;
-    es_corner *corners; /* by vertex */
-    es_paneling *made;
-    size_t room;
-    int fixed_order, rough_order, power;
-    int32_t edge;
-    size_t cut_count;
-    cut *cuts; /* of the edge in hand, in order */
-    es_run *run;
-} cutter;
-
-static const es_corner smooth = {.exponent = 1, .scale = 1, .power = 1};
-
-static es_panel panel_on(const cutter *work, const interval *part) {
-    const es_graph *graph = &work->setting->graph;
-    const es_edge *edge = &graph->edges[work->edge];
-    bool is_reversed = part->corners[1].power > 1;
-    es_panel panel = {.piece = es_piece_part(&edge->piece, is_reversed ? part->to : part->from,
-                                             is_reversed ? part->from : part->to),
-                      .power = part->corners[is_reversed].power,
-                      .edge = work->edge,
-                      .from = part->from,
-                      .to = part->to,
-                      .is_reversed = is_reversed,
-                      .corners = {part->corners[0], part->corners[1]}};
-    for (int end = 0; end < 2; end++) {
-        double t = end ? part->to : part->from;
-        panel.ends[end != is_reversed] =
-            t == end ? graph->vertices[edge->vertices[end]].point : es_piece_point(&edge->piece, t);
-    }
-    double start = is_reversed ? part->to : part->from;
-    int nearer = start > 0.5;
-    es_piece lead = es_piece_part(&edge->piece, nearer, start);
-    panel.piece.start = panel.ends[0];
-    panel.anchor = graph->vertices[edge->vertices[nearer]].point;
-    panel.lead = es_piece_offset(&lead, 1);
-    es_panel_measure(&panel);
-    return panel;
-}
-
-static void append(cutter *work, const es_panel *panel) {
-    es_paneling *made = work->made;
-    es_panel *panels = made->count < MOST_PANELS
-                           ? es_grow(made->panels, &work->room, made->count, sizeof *panels)
-                           : NULL;
-    if (!panels) {
-        es_run_fail(work->run, made->count < MOST_PANELS ? ES_NO_MEMORY : ES_INVALID);
-        return;
-    }
-    made->panels = panels;
-    made->panels[made->count++] = *panel;
-}
-
-static void fit(cutter *work, const interval *part);
-
-static void split_at(cutter *work, const interval *part, double t, es_corner corner) {
-    fit(work, &(interval){part->from, t, {part->corners[0], corner}, part->least_order});
-    fit(work, &(interval){t, part->to, {corner, part->corners[1]}, part->least_order});
-}
-
-static void split_toward(cutter *work, const interval *part, int end, double share) {
-    double width = share * (part->to - part->from);
-    split_at(work, part, end ? part->to - width : part->from + width, smooth);
-}
-
-static void split_evenly(cutter *work, const interval *part, double pieces) {
-    if (pieces > MOST_PANELS) {
-        es_run_fail(work->run, ES_INVALID);
-        return;
-    }
-    size_t count = es_max_size((size_t)ceil(pieces), 2);
-    double step = (part->to - part->from) / (double)count;
-    for (size_t i = 0; i < count && es_run_status(work->run) == ES_OK; i++) {
-        bool is_last = i + 1 == count;
-        fit(work,
-            &(interval){part->from + step * (double)i,
-                        is_last ? part->to : part->from + step * (double)(i + 1),
-                        {i == 0 ? part->corners[0] : smooth, is_last ? part->corners[1] : smooth},
-                        part->least_order});
-    }
-}
-
-/* Into how many equal panels of that order the waves would cut it. */
-static double wave_pieces(const cutter *work, const es_panel *panel, int order) {
-    double low = 1e-12;
-    double high = order;
-    /* The lowest orders are judged by their value, which is one degree better than their flux. */
-    double judged = order <= 2 ? order + 0.8 : order;
-    for (int i = 0; i < 16; i++) {
-        double middle = sqrt(low * high);
-        *(es_wave_order(middle, work->setting->accuracy) > judged ? &high : &low) = middle;
-    }
-    double phase = es_edge_wavenumber(work->setting, panel->edge) * panel->length / 2;
-    double pieces = hypot(phase, 1.25 * panel->turning) / low;
-    return pieces *
-           es_curved_phase(phase / pieces, panel->turning / pieces, work->setting->accuracy) / low;
-}
-
-/* Splits a panel whose ends forbid it as it is. */
-static bool split_for_ends(cutter *work, const interval *part, const es_panel *panel) {
-    const es_corner *corners = part->corners;
-    double phase = es_edge_wavenumber(work->setting, work->edge) * panel->length;
-    if (panel->power > 1) {
-        double share = es_lesser(MAPPED_PHASE / phase, MAPPED_TURNING / (panel->turning + 1e-300));
-        bool is_shared = corners[0].power > 1 && corners[1].power > 1;
-        if (share < 1 || is_shared) {
-            split_toward(work, part, panel->is_reversed, es_lesser(0.95 * share, 0.5));
-            return true;
-        }
-    }
-    for (int end = 0; end < 2; end++) {
-        if (corners[end].longest > 0 && panel->length > corners[end].longest) {
-            split_toward(work, part, end, corners[!end].longest > 0 ? 0.5 : GRADING);
-            return true;
-        }
-    }
-    return false;
-}
-
-static void split_near(cutter *work, const interval *part, const es_need *need) {
-    double width = part->to - part->from;
-    double share = (need->nearest - part->from) / width;
-    double off = need->distance / width;
-    if (es_lesser(share, 1 - share) > es_greater(off / 2, 0.02)) {
-        split_at(work, part, need->nearest, smooth);
-    } else {
-        split_toward(work, part, share > 0.5,
-                     es_clamp(sqrt(off * (1 + off)) - off, GRADING * 0.8, 0.5));
-    }
-}
-
-static void fit(cutter *work, const interval *part) {
-    const es_setting *setting = work->setting;
-    const es_mesh_options *options = &setting->model->mesh;
-    if (!es_run_advance(work->run, 0)) {
-        return;
-    }
-    es_panel panel = panel_on(work, part);
-    bool can_split =
-        panel.length > SHORTEST || (part->corners[0].power > 1 && part->corners[1].power > 1);
-    if (can_split && split_for_ends(work, part, &panel)) {
-        return;
-    }
-    int wave_limit = work->fixed_order ? work->fixed_order : WAVE_ORDER;
-    wave_limit = part->least_order > wave_limit ? part->least_order : wave_limit;
-    double wavelengths = es_edge_wavenumber(setting, work->edge) * panel.length / (2 * ES_PI);
-    double pieces = options->elements_per_wavelength > 0
-                        ? options->elements_per_wavelength *
-                              es_greater(wavelengths, panel.turning / (2 * ES_PI))
-                        : 0;
-    if (pieces == 0 && (work->fixed_order || wavelengths > 1 || panel.turning > 0.5)) {
-        pieces = wave_pieces(work, &panel, wave_limit);
-    }
-    if (setting->conditions[work->edge].is_flat &&
-        es_tail_share(setting, panel.whole.center.x) > 0) {
-        pieces = es_greater(pieces, panel.length / (TAIL_PANEL * setting->tail));
-    }
-    if (pieces > 1.001 && can_split) {
-        split_evenly(work, part, pieces - 1e-6);
-        return;
-    }
-    es_need need = es_panel_need(&work->sizer, &panel);
-    double limit = work->fixed_order ? work->fixed_order + 1
-                                     : es_greater(es_greater(work->rough_order, need.smooth + 2),
-                                                  part->least_order);
-    int end = need.ends[1] > need.ends[0];
-    if (can_split && options->grading && need.ends[end] > limit) {
-        split_toward(work, part, end, need.ends[!end] > limit && panel.power == 1 ? 0.5 : GRADING);
-    } else if (can_split && options->grading && need.rough > limit) {
-        split_near(work, part, &need);
-    } else {
-        double rough = es_lesser(es_greater(need.rough, need.ends[end]), limit);
-        double order =
-            es_greater(need.smooth, rough) + 0.15 * es_lesser(need.smooth, rough) * (rough > 2);
-        order = es_greater(es_greater(ceil(order - 0.1), part->least_order), 2);
-        panel.order = work->fixed_order
-                          ? work->fixed_order + work->layout->raise
-                          : (int)es_lesser(order, ES_MAX_MESH_ORDER + work->layout->raise);
-        panel.roughness = need.roughness;
-        panel.is_rough = need.is_rough;
-        append(work, &panel);
-    }
-}
-
 /* A corner is mapped if plain panels would need too high an order there. */
-static void choose_power(const cutter *work, es_corner *corner, double length) {
+static void choose_power(const es_cutter *work, es_corner *corner, double length) {
     if (corner->strength > 0 && corner->power == 1 && work->setting->model->mesh.grading &&
         (work->fixed_order == 0 || work->fixed_order > work->power) &&
         es_corner_order(corner, es_lesser(length, 2 * corner->scale), work->setting->accuracy) >
@@ -219,7 +12,7 @@ static void choose_power(const cutter *work, es_corner *corner, double length) {
     }
 }
 
-static void add_cut(cutter *work, double t, es_corner corner) {
+static void add_cut(es_cutter *work, double t, es_corner corner) {
     const double same = 1e-11;
     if (t <= same || t >= 1 - same) {
         return;
@@ -235,7 +28,7 @@ static void add_cut(cutter *work, double t, es_corner corner) {
     for (size_t j = work->cut_count++; j > i; j--) {
         work->cuts[j] = work->cuts[j - 1];
     }
-    work->cuts[i] = (cut){t, corner};
+    work->cuts[i] = (es_cut){t, corner};
 }
 
 static es_corner load_corner(const es_focus *focus, int power) {
@@ -243,7 +36,7 @@ static es_corner load_corner(const es_focus *focus, int power) {
 }
 
 /* Where the edge in hand must have a joint. */
-static void list_cuts(cutter *work) {
+static void list_cuts(es_cutter *work) {
     const es_setting *setting = work->setting;
     const es_edge *edge = &setting->graph.edges[work->edge];
     work->cut_count = 0;
@@ -257,7 +50,7 @@ static void list_cuts(cutter *work) {
         }
     }
     for (int i = 0; i < 2 && setting->tail > 0 && setting->conditions[work->edge].is_flat; i++) {
-        add_cut(work, (setting->covered[i] - edge->piece.start.x) / edge->piece.a.x, smooth);
+        add_cut(work, (setting->covered[i] - edge->piece.start.x) / edge->piece.a.x, es_smooth);
     }
     for (size_t i = 0; i < work->layout->focus_count; i++) {
         const es_focus *focus = &work->layout->foci[i];
@@ -268,12 +61,13 @@ static void list_cuts(cutter *work) {
 }
 
 /* Fits each part between the cuts. One that is already a joint only lends it its load. */
-static void fit_between_cuts(cutter *work, interval part) {
+static void fit_between_cuts(es_cutter *work, es_interval part) {
     const double same = 1e-11;
-    for (const cut *at = work->cuts; at < work->cuts + work->cut_count; at++) {
+    for (const es_cut *at = work->cuts; at < work->cuts + work->cut_count; at++) {
         if (at->t > part.from + same && at->t < part.to - same) {
-            fit(work,
-                &(interval){part.from, at->t, {part.corners[0], at->corner}, part.least_order});
+            es_cutter_fit(
+                work,
+                &(es_interval){part.from, at->t, {part.corners[0], at->corner}, part.least_order});
             part.from = at->t;
             part.corners[0] = at->corner;
         } else if (at->corner.is_load && at->t > part.from - same && at->t < part.to + same) {
@@ -283,7 +77,7 @@ static void fit_between_cuts(cutter *work, interval part) {
             corner->scale = corner->longest = at->corner.longest;
         }
     }
-    fit(work, &part);
+    es_cutter_fit(work, &part);
 }
 
 /* The end whose corner holds a panel's convergence back, or -1. */
@@ -310,13 +104,13 @@ static double order_for(const es_panel *panel, const es_verdict *verdict) {
     return panel->order * pow(verdict->excess, 1 / (2.0 * corner->power * corner->exponent + 1));
 }
 
-static void refit(cutter *work, const es_panel *panel, const es_verdict *verdict) {
+static void refit(es_cutter *work, const es_panel *panel, const es_verdict *verdict) {
     const es_edge *edge = &work->setting->graph.edges[work->edge];
-    interval part = {panel->from,
-                     panel->to,
-                     {panel->from == 0 ? work->corners[edge->vertices[0]] : panel->corners[0],
-                      panel->to == 1 ? work->corners[edge->vertices[1]] : panel->corners[1]},
-                     panel->order + work->layout->raise};
+    es_interval part = {panel->from,
+                        panel->to,
+                        {panel->from == 0 ? work->corners[edge->vertices[0]] : panel->corners[0],
+                         panel->to == 1 ? work->corners[edge->vertices[1]] : panel->corners[1]},
+                        panel->order + work->layout->raise};
     if (!verdict || verdict->excess <= 1) {
         fit_between_cuts(work, part);
         return;
@@ -337,28 +131,31 @@ static void refit(cutter *work, const es_panel *panel, const es_verdict *verdict
     double rings = end < 0 || is_newly_mapped
                        ? 1
                        : es_lesser(ceil(log(verdict->excess) /
-                                        (panel->corners[end].exponent + 0.25) / -log(GRADING)),
+                                        (panel->corners[end].exponent + 0.25) / -log(ES_GRADING)),
                                    4);
     double shares[6] = {0};
-    int count = panel->length > SHORTEST ? (int)rings : 0;
+    int count = panel->length > ES_SHORTEST_PANEL ? (int)rings : 0;
     for (int i = 1; i <= count; i++) {
-        shares[i] = end < 0 ? 0.5 : end == 0 ? pow(GRADING, count + 1 - i) : 1 - pow(GRADING, i);
+        shares[i] = end < 0    ? 0.5
+                    : end == 0 ? pow(ES_GRADING, count + 1 - i)
+                               : 1 - pow(ES_GRADING, i);
     }
     for (int i = 0; i <= count; i++) {
         bool is_inner = end >= 0 && (end == 0 ? i < count : i > 0);
         fit_between_cuts(
             work,
-            (interval){part.from + shares[i] * width,
-                       i == count ? part.to : part.from + shares[i + 1] * width,
-                       {i == 0 ? part.corners[0] : smooth, i == count ? part.corners[1] : smooth},
-                       is_inner  ? (int)es_lesser(panel->order, work->rough_order)
-                       : end < 0 ? (int)es_clamp(0.55 * order, panel->order * 0.7, WAVE_ORDER)
-                                 : panel->order});
+            (es_interval){
+                part.from + shares[i] * width,
+                i == count ? part.to : part.from + shares[i + 1] * width,
+                {i == 0 ? part.corners[0] : es_smooth, i == count ? part.corners[1] : es_smooth},
+                is_inner  ? (int)es_lesser(panel->order, work->rough_order)
+                : end < 0 ? (int)es_clamp(0.55 * order, panel->order * 0.7, ES_WAVE_ORDER)
+                          : panel->order});
     }
 }
 
 /* A coarse mesh's corners stay mapped, and those that hold it back become so. */
-static void inherit_corners(cutter *work) {
+static void inherit_corners(es_cutter *work) {
     const es_paneling *coarse = work->layout->coarse;
     for (size_t i = 0; i < coarse->edge_panels; i++) {
         const es_panel *panel = &coarse->panels[i];
@@ -380,7 +177,7 @@ static void inherit_corners(cutter *work) {
     }
 }
 
-static void mark_corners(cutter *work) {
+static void mark_corners(es_cutter *work) {
     const es_graph *graph = &work->setting->graph;
     for (size_t i = 0; i < graph->vertex_count; i++) {
         const es_vertex *vertex = &graph->vertices[i];
@@ -403,21 +200,21 @@ static void mark_corners(cutter *work) {
     }
 }
 
-static void cut_edge(cutter *work) {
+static void cut_edge(es_cutter *work) {
     const es_setting *setting = work->setting;
     const es_edge *edge = &setting->graph.edges[work->edge];
     const es_paneling *coarse = work->layout->coarse;
     if (setting->conditions[work->edge].is_prescribed) {
-        es_panel panel = panel_on(work, &(interval){0, 1, {smooth, smooth}, 1});
+        es_panel panel = es_cutter_panel(work, &(es_interval){0, 1, {es_smooth, es_smooth}, 1});
         panel.order = 1 + work->layout->raise;
-        append(work, &panel);
+        es_cutter_append(work, &panel);
         return;
     }
     list_cuts(work);
     if (!coarse) {
         fit_between_cuts(
             work,
-            (interval){
+            (es_interval){
                 0, 1, {work->corners[edge->vertices[0]], work->corners[edge->vertices[1]]}, 0});
         return;
     }
@@ -427,8 +224,9 @@ static void cut_edge(cutter *work) {
 }
 
 /* Numbers the joints of an edge's panels, from `first` on. */
-static void join(cutter *work, size_t first, int32_t start, int32_t finish, int32_t *next_joint) {
-    for (size_t i = first; work->made->panels && i < work->made->count; i++) {
+static void join(es_cutter *work, size_t first, int32_t start, int32_t finish,
+                 int32_t *next_joint) {
+    for (size_t i = first; i < work->made->count; i++) {
         es_panel *panel = &work->made->panels[i];
         panel->joints[panel->is_reversed] = start;
         start = i + 1 == work->made->count ? finish : (*next_joint)++;
@@ -437,10 +235,10 @@ static void join(cutter *work, size_t first, int32_t start, int32_t finish, int3
 }
 
 /* An immersion probe's element is a known source on panels of its own. */
-static void cut_probe(cutter *work, const es_aperture *element, int32_t *next_joint) {
+static void cut_probe(es_cutter *work, const es_aperture *element, int32_t *next_joint) {
     es_paneling *made = work->made;
     const es_medium *fluid = &work->setting->scene.media[element->region];
-    double pieces = es_lesser(ceil(cabs(fluid->k_s) * element->width / 16), MOST_PANELS);
+    double pieces = es_lesser(ceil(cabs(fluid->k_s) * element->width / 16), ES_MOST_PANELS);
     es_vec step = es_vec_scale(element->direction, element->width / pieces);
     es_vec start = es_vec_step(element->center, -element->width / 2, element->direction);
     size_t first = made->count;
@@ -453,17 +251,17 @@ static void cut_probe(cutter *work, const es_aperture *element, int32_t *next_jo
                           .order = 1,
                           .edge = -1,
                           .to = 1,
-                          .corners = {smooth, smooth}};
+                          .corners = {es_smooth, es_smooth}};
         panel.anchor = panel.ends[0] = panel.piece.start;
         panel.ends[1] = es_vec_step(start, (double)i + 1, step);
         es_panel_measure(&panel);
-        append(work, &panel);
+        es_cutter_append(work, &panel);
     }
     int32_t finish = (*next_joint)++;
     join(work, first, start_joint, finish, next_joint);
 }
 
-static void cut_all(cutter *work) {
+static void cut_all(es_cutter *work) {
     const es_setting *setting = work->setting;
     const es_graph *graph = &setting->graph;
     es_paneling *made = work->made;
@@ -496,18 +294,18 @@ es_status es_paneling_init(es_paneling *paneling, const es_setting *setting,
     *paneling = (es_paneling){
         .first = es_alloc(graph->edge_count + setting->apertures.count + 1, sizeof(size_t))};
     bool is_plain = options->elements_per_wavelength > 0 || setting->model->solver.rank > 0;
-    cutter work = {
-        .setting = setting,
-        .layout = layout,
-        .corners = es_alloc(graph->vertex_count, sizeof(es_corner)),
-        .made = paneling,
-        .fixed_order = options->order ? options->order : is_plain,
-        .rough_order = (int)(3.5 - 1.2 * log10(accuracy)),
-        /* A cube gains most, but its Jacobian's cancellation costs about 1e-10. */
-        .power = accuracy < 1e-4 && accuracy >= 1e-8 ? 3 : 2,
-        .cuts =
-            es_alloc(2 * setting->apertures.footprint_count + layout->focus_count + 2, sizeof(cut)),
-        .run = run};
+    es_cutter work = {.setting = setting,
+                      .layout = layout,
+                      .corners = es_alloc(graph->vertex_count, sizeof(es_corner)),
+                      .made = paneling,
+                      .fixed_order = options->order ? options->order : is_plain,
+                      .rough_order = (int)(3.5 - 1.2 * log10(accuracy)),
+                      /* A cube gains most, but its Jacobian's cancellation costs about 1e-10. */
+                      .power = accuracy < 1e-4 && accuracy >= 1e-8 ? 3 : 2,
+                      .cuts =
+                          es_alloc(2 * setting->apertures.footprint_count + layout->focus_count + 2,
+                                   sizeof(es_cut)),
+                      .run = run};
     work.sizer = (es_sizer){setting, work.corners, layout->focus_count, layout->foci};
     if (paneling->first && work.corners && work.cuts) {
         es_run_phase(run, "meshing", graph->edge_count);

@@ -1,1 +1,1 @@
-core_sources += files('corners.c', 'layout.c', 'nodes.c', 'panel.c', 'sizing.c')
+core_sources += files('corners.c', 'cutter.c', 'layout.c', 'nodes.c', 'panel.c', 'sizing.c')

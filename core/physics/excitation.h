@@ -53,6 +53,14 @@ es_status es_excitations_init(es_excitations *made, const es_setting *setting,
                               es_error *error);
 void es_excitations_free(es_excitations *made);
 
+/* In sizes of the model: a point this near a source lies on it. */
+#define ES_ON_SOURCE 1e-9
+
+/* The same for a point and a source on an edge, each of which may have been moved onto it. */
+static inline double es_source_reach(const es_setting *setting) {
+    return ES_ON_SOURCE + 40 * setting->graph.rounding + 2 * setting->shift;
+}
+
 /* A field at a point, as es_source_add_field gives it. */
 typedef struct {
     es_complex value[2], stress[3];

@@ -4,9 +4,6 @@
 
 #include <stdlib.h>
 
-/* In sizes of the model: a point this near a source lies on it. */
-#define ON_SOURCE 1e-10
-
 typedef struct {
     const es_solution *solution;
     const es_probes *probes;
@@ -29,9 +26,7 @@ static bool add_incident(const reading *at, const es_excitation *wave, const es_
         double factor = (!is_trace && source->region == place->region) - at->scattered;
         if (!source->is_plane && (factor != 0 || is_trace)) {
             double distance = es_vec_length(es_vec_sub(point, es_vec_of(source->position)));
-            is_finite &=
-                distance >
-                (is_trace ? ON_SOURCE + 40 * setting->graph.rounding + 2 * setting->shift : 1e-100);
+            is_finite &= distance > (is_trace ? es_source_reach(setting) : 1e-100);
         }
         if (factor != 0) {
             es_field field = {{0}, {0}};

@@ -165,7 +165,21 @@ static void clear_place(const es_tracer *tracer, es_complex *array, size_t count
     }
 }
 
-/* Adds a side's displacement at a node. */
+static bool is_under_force(const es_tracer *tracer, size_t wave, es_vec point) {
+    const es_incident *incident = &tracer->solution->waves[wave].incident;
+    const es_corner *corners = tracer->side->panel->corners;
+    bool is_under = false;
+    for (size_t i = 0; (corners[0].is_load || corners[1].is_load) && i < incident->source_count;
+         i++) {
+        const es_scaled_source *source = &incident->sources[i];
+        is_under |=
+            !source->is_plane && es_vec_length(es_vec_sub(point, es_vec_of(source->position))) <
+                                     es_source_reach(setting_of(tracer));
+    }
+    return is_under;
+}
+
+/* Adds a side's displacement at a node. Under a force it is infinite, and given as NaN. */
 static bool add_displacement(es_tracer *tracer, const es_node *node, int side, double factor,
                              es_trace *traces, es_complex *array, size_t count, size_t index) {
     const es_setting *setting = setting_of(tracer);
@@ -178,7 +192,8 @@ static bool add_displacement(es_tracer *tracer, const es_node *node, int side, d
         es_field field = medium->is_fluid
                              ? es_field_of(medium, &traces[w])
                              : (es_field){{traces[w].value[0], traces[w].value[1]}, {0}};
-        es_add_reported(setting, medium, &field, factor,
+        es_add_reported(setting, medium, &field,
+                        is_under_force(tracer, w, node->point) ? NAN : factor,
                         array + (w * count + index) * (size_t)setting->components, NULL);
     }
     return true;

@@ -5,10 +5,6 @@
 
 enum { STRIP = 384, TILE = 8 };
 
-static es_list slice(es_list list, size_t first, size_t count) {
-    return (es_list){count, list.bases + first};
-}
-
 static void fill_part(const es_nested_matrix *matrix, const es_work *work, es_list rows,
                       es_list columns, es_view out) {
     if (rows.count && columns.count && es_run_advance(work->run, 0) &&
@@ -20,9 +16,9 @@ static void fill_part(const es_nested_matrix *matrix, const es_work *work, es_li
 /* The rows from `first` on, up to and with their diagonal block. */
 static void fill_lower(const es_nested_matrix *matrix, const es_work *work, es_list list,
                        size_t first, es_view strip) {
-    es_list own = slice(list, first, strip.rows);
+    es_list own = es_list_slice(list, first, strip.rows);
     fill_part(matrix, work, own, own, es_columns(strip, first, strip.rows));
-    fill_part(matrix, work, own, slice(list, 0, first), es_columns(strip, 0, first));
+    fill_part(matrix, work, own, es_list_slice(list, 0, first), es_columns(strip, 0, first));
 }
 
 bool es_nested_fill(const es_nested_matrix *matrix, const es_work *work, es_list rows,
@@ -40,7 +36,7 @@ bool es_nested_fill(const es_nested_matrix *matrix, const es_work *work, es_list
             es_transpose(es_columns(strip, 0, first),
                          es_columns(es_rows(out, 0, first), first, count));
         } else {
-            fill_part(matrix, work, slice(rows, first, count), columns, strip);
+            fill_part(matrix, work, es_list_slice(rows, first, count), columns, strip);
         }
     }
     return es_run_status(work->run) == ES_OK;
@@ -78,7 +74,7 @@ void es_table_fill(es_entry_table *table, const es_work *work, es_list unknowns)
             fill_lower(matrix, work, unknowns, first,
                        es_view_of(table->rows[first], rows, first + rows));
         } else if (rows) {
-            fill_part(matrix, work, slice(unknowns, first, rows), unknowns,
+            fill_part(matrix, work, es_list_slice(unknowns, first, rows), unknowns,
                       es_view_of(table->rows[first], rows, count));
         }
     }

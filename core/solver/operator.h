@@ -37,6 +37,10 @@ typedef struct {
     const int32_t *bases;
 } es_list;
 
+static inline es_list es_list_slice(es_list list, size_t first, size_t count) {
+    return (es_list){count, list.bases + first};
+}
+
 /* Entries between bases x and y. forward(x, y) = A(x, y) and reverse(x, y) = A(y, x); either may be
  * NULL. Basis i of x has the rows from components * places[i], or components * i without `places`.
  */

@@ -27,7 +27,8 @@ static bool on_progress(void *user, const char *phase, double fraction) {
     attempt *work = user;
     show(work, phase, fraction);
     es_cores_pause(&work->service->cores, &work->seat);
-    return !work->ticket->halted;
+    /* A call that must back off may not go on with less memory, and a worse result. */
+    return !work->ticket->halted && work->refusal != ES_CLAIM_BACK_OFF;
 }
 
 static void on_wait(void *user, const char *reason) {

@@ -226,7 +226,7 @@ static void cut_edge(es_cutter *work) {
 /* Numbers the joints of an edge's panels, from `first` on. */
 static void join(es_cutter *work, size_t first, int32_t start, int32_t finish,
                  int32_t *next_joint) {
-    for (size_t i = first; i < work->made->count; i++) {
+    for (size_t i = first; work->made->panels && i < work->made->count; i++) {
         es_panel *panel = &work->made->panels[i];
         panel->joints[panel->is_reversed] = start;
         start = i + 1 == work->made->count ? finish : (*next_joint)++;

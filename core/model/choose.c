@@ -49,8 +49,11 @@ static es_status prepare_panels(es_solver *solver, const es_model *model, es_run
                                 es_error *error) {
     es_shape *outlines = es_alloc_zero(model->body_count, sizeof *outlines);
     solver->panels = es_alloc_zero(1, sizeof *solver->panels);
-    es_status status = outlines && solver->panels ? vet_prescribed(model, run, error)
-                                                  : es_explain(error, ES_NO_MEMORY);
+    if (!outlines || !solver->panels) {
+        free(outlines);
+        return es_explain(error, ES_NO_MEMORY);
+    }
+    es_status status = vet_prescribed(model, run, error);
     for (size_t i = 0; i < model->body_count && status == ES_OK; i++) {
         status = model->bodies[i].elements
                      ? lay_out_elements(&model->bodies[i], run, &outlines[i], error)
@@ -62,7 +65,7 @@ static es_status prepare_panels(es_solver *solver, const es_model *model, es_run
     if (status == ES_OK) {
         status = es_explain(error, es_panel_solver_adopt(solver->panels, model, outlines));
     }
-    for (size_t i = 0; outlines && i < model->body_count; i++) {
+    for (size_t i = 0; i < model->body_count; i++) {
         free(outlines[i].points);
     }
     free(outlines);

@@ -198,18 +198,16 @@ static bool compress(const es_factoring *job, es_nested_cluster *cluster, es_vie
 void es_nested_reduce(const es_factoring *job, es_nested_cluster *cluster,
                       double *compress_seconds) {
     es_view block = assemble(job, cluster);
-    if (es_run_status(job->work.run) != ES_OK) {
-        free(block.data);
-    } else if (cluster->end - cluster->begin == job->matrix->count) {
+    bool goes_on = es_run_status(job->work.run) == ES_OK;
+    if (goes_on && cluster->end - cluster->begin == job->matrix->count) {
         if (make_room(job, cluster, 0)) {
             eliminate(job, cluster, block);
         }
-        free(block.data);
-    } else if (compress(job, cluster, block, compress_seconds)) {
-        free(block.data);
-    } else {
+    } else if (goes_on && !compress(job, cluster, block, compress_seconds)) {
         es_nested_release(cluster);
         cluster->kept = cluster->count;
         cluster->summary = block.data;
+        return;
     }
+    free(block.data);
 }

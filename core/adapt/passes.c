@@ -193,7 +193,7 @@ static es_status run_block(passing *pass, size_t first, size_t count) {
                         : ES_NO_MEMORY;
     }
     bool is_solved = es_solving_needs_matrix(job);
-    if (status == ES_OK && is_solved && es_is_judged(model) && model->mesh.order == 1) {
+    if (status == ES_OK && is_solved && es_is_judged(model) && es_fixed_order(model) == 1) {
         status = judge_lowest_order(pass, &solution, first, values, errors);
     } else if (status == ES_OK && is_solved && estimates && !has_failed(&pass->found)) {
         status = compare(pass, &solution, first, values, errors);

@@ -289,16 +289,14 @@ static void cut_all(es_cutter *work) {
 es_status es_paneling_init(es_paneling *paneling, const es_setting *setting,
                            const es_cutting *layout, es_run *run) {
     const es_graph *graph = &setting->graph;
-    const es_mesh_options *options = &setting->model->mesh;
     double accuracy = setting->accuracy;
     *paneling = (es_paneling){
         .first = es_alloc(graph->edge_count + setting->apertures.count + 1, sizeof(size_t))};
-    bool is_plain = options->elements_per_wavelength > 0 || setting->model->solver.rank > 0;
     es_cutter work = {.setting = setting,
                       .layout = layout,
                       .corners = es_alloc(graph->vertex_count, sizeof(es_corner)),
                       .made = paneling,
-                      .fixed_order = options->order ? options->order : is_plain,
+                      .fixed_order = es_fixed_order(setting->model),
                       .rough_order = (int)(3.5 - 1.2 * log10(accuracy)),
                       /* A cube gains most, but its Jacobian's cancellation costs about 1e-10. */
                       .power = accuracy < 1e-4 && accuracy >= 1e-8 ? 3 : 2,

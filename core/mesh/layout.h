@@ -18,6 +18,13 @@ typedef struct {
     int raise;                  /* added to the order of every coarse panel */
 } es_cutting;
 
+/* The order that the model asks of every panel, or 0 if each is to choose its own. */
+static inline int es_fixed_order(const es_model *model) {
+    return model->solver.rank > 0 ? 1
+           : model->mesh.order    ? model->mesh.order
+                                  : model->mesh.elements_per_wavelength > 0;
+}
+
 /* Free the paneling even after a failure. ES_INVALID stands for a mesh beyond all reason. */
 es_status es_paneling_init(es_paneling *paneling, const es_setting *setting,
                            const es_cutting *layout, es_run *run);

@@ -54,7 +54,7 @@ static es_status prepare_panels(es_solver *solver, const es_model *model, es_run
         return es_explain(error, ES_NO_MEMORY);
     }
     es_status status = vet_prescribed(model, run, error);
-    for (size_t i = 0; i < model->body_count && status == ES_OK; i++) {
+    for (size_t i = 0; outlines && i < model->body_count && status == ES_OK; i++) {
         status = model->bodies[i].elements
                      ? lay_out_elements(&model->bodies[i], run, &outlines[i], error)
                      : ES_OK;

@@ -77,7 +77,7 @@ es_status es_model_estimate_with(const es_model *model, const es_wave *waves, si
         status = status == ES_OK ? es_panel_solver_forecast(solver.panels, waves, wave_count, &run,
                                                             estimate, error)
                                  : status;
-    } else if (status == ES_OK) {
+    } else if (status == ES_OK && model) {
         status = estimate_straight(&solver, model, waves, wave_count, &run, estimate, error);
     }
     es_run_end(&run);

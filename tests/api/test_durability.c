@@ -216,6 +216,9 @@ TEST(a_disk_that_is_really_full_can_be_cleared_through_the_api) {
     const char *newer = reply_text(run(bulky_job(41)), "id");
     expect_failure_for_room(submit(bulky_job(400)));
     EVENTUALLY(data_bytes() < 6000000);
+    /* Emptying the log lets go of its reserve for an instant. */
+    struct stat log;
+    EVENTUALLY(stat(text("%s/elascat.db-wal", folder), &log) == 0 && log.st_blocks >= 3072);
 
     static const char block[4096];
     int filler = open(text("%s/filler", folder), O_WRONLY | O_CREAT | O_CLOEXEC, 0600);

@@ -5,18 +5,21 @@ import json
 import sys
 from pathlib import Path
 
+import engine
 import paper
 import plot
 import targets
 from rig import Rig
 
 PARTS = {part.__name__: part for part in (
+    engine.everyday, engine.crowded, engine.straight, engine.fibres, engine.crack, engine.grains, engine.scalar,
+    engine.valley, engine.plate, engine.capture, engine.capture_threads, engine.large_capture,
     targets.scale, targets.irregular, targets.threads, targets.reuse, targets.bodies, targets.fem,
     paper.ranks, paper.growth, paper.ten_waves, paper.densities, paper.convergence, paper.frequency)}
 
 parser = argparse.ArgumentParser(
     prog="tests/bench/run", formatter_class=argparse.RawDescriptionHelpFormatter,
-    epilog="parts:\n" + "\n".join(f"  {name:12} {part.__doc__}" for name, part in PARTS.items()))
+    epilog="parts:\n" + "\n".join(f"  {name:15} {part.__doc__}" for name, part in PARTS.items()))
 parser.add_argument("build", type=Path, help=argparse.SUPPRESS)
 parser.add_argument("parts", nargs="*", help="default: all")
 parser.add_argument("--docs", action="store_true", help="redraw docs/performance.png from the latest curves")

@@ -1,9 +1,12 @@
 """Jobs, a timed daemon and references for the benchmark."""
 
 import contextlib
+import dataclasses
+import functools
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -19,6 +22,9 @@ FORMULATIONS = ("pmchwt", "burton_miller")
 CIRCLE = {"type": "circle", "radius": 1}
 SQUARE = {"type": "rectangle", "size": [2, 2]}
 SHAPES = {"disc": CIRCLE, "square": SQUARE}
+PROBES = [[1.8, 0], [0, 1.8], [-1.8, 0.3], [1.3, -1.3], [-1.3, -1.4], [1.4, 1.2], [-0.5, -0.4], [0.5, -0.3]]
+TOP = harness.TOP
+RELEASE = "3284483"
 
 
 def body(shape, elements=None, density=2):
@@ -44,6 +50,45 @@ def relative(got, wanted):
 def joined(arrays, omega):
     """The vector in whose norm the tolerance is stated."""
     return np.r_[arrays["boundary_u"][0], arrays["boundary_t"][0] / omega]
+
+
+def peak_bytes(process):
+    """0 once the process has ended."""
+    found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+    return 1024 * int(found[1]) if found else 0
+
+
+@dataclasses.dataclass
+class Run:
+    """One whole `elascat solve`."""
+    seconds: float
+    wall_seconds: float
+    peak_bytes: int
+    stats: dict
+    arrays: dict
+
+    @property
+    def unknowns(self):
+        return self.stats["dofs"]
+
+    def figures(self):
+        return {"seconds": self.seconds, "unknowns": self.unknowns, "megabytes": self.peak_bytes >> 20}
+
+
+def solve_once(program, path, threads, output=None, has_events=True):
+    with tempfile.TemporaryDirectory() as folder:
+        result, began, peak, last = Path(folder, "result.npz"), time.perf_counter(), 0, ""
+        command = [program, "solve", path, "--threads", str(threads), "-o", result] + ["--events"] * has_events
+        with subprocess.Popen(command, stdout=output, stderr=subprocess.PIPE, text=True,
+                              env=dict(os.environ, OMP_NUM_THREADS=str(threads))) as process:
+            for line in process.stderr:  # the child's own rusage would count this interpreter's memory
+                peak, last = max(peak, peak_bytes(process)), line
+            _, status, usage = os.wait4(process.pid, 0)
+        assert status == 0, last
+        record = json.loads(last) if has_events else {"warnings": [], "stats": {}}
+        for warning in record["warnings"][:1]:
+            print(f"      {path.stem}: warning: {warning}")
+        return Run(usage.ru_utime + usage.ru_stime, time.perf_counter() - began, peak, record["stats"], dict(np.load(result)))
 
 
 class Meter(harness.Daemon):
@@ -89,8 +134,7 @@ class Meter(harness.Daemon):
         return figures, self.arrays(figures)
 
     def peak_bytes(self):
-        lines = Path(f"/proc/{self.process.pid}/status").read_text().splitlines()
-        return 1024 * next(int(line.split()[1]) for line in lines if line.startswith("VmHWM"))
+        return peak_bytes(self.process)
 
     def cpu_seconds(self):
         """In the program, and in the kernel: there mostly to clear fresh memory."""
@@ -106,6 +150,27 @@ class Rig:
     def daemon(self, *options):
         with tempfile.TemporaryDirectory() as folder, Meter(self.program, Path(folder), *options) as meter:
             yield meter
+
+    @functools.cached_property
+    def release(self):
+        """The release's program, built once from this repository's history."""
+        folder = self.build / f"release-{RELEASE}"
+        if not (folder / "build/elascat").exists():
+            folder.mkdir(exist_ok=True)
+            subprocess.run(["tar", "-x"], input=subprocess.check_output(["git", "archive", RELEASE], cwd=TOP), cwd=folder, check=True)
+            for command in (["meson", "setup", "build"], ["ninja", "-C", "build", "elascat"]):
+                subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        return folder / "build/elascat"
+
+    def solve(self, name, request, on_release=False, threads=1):
+        """The quickest of up to five runs, within a second. The job is kept in the build's jobs/, for profiling."""
+        path = self.build / "jobs" / (re.sub(r"[^\w.]+", "_", name) + ".json")
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(json.dumps(request))
+        runs = []
+        while len(runs) < 5 and sum(run.seconds for run in runs) < 1:
+            runs.append(solve_once(self.release if on_release else self.program, path, threads, has_events=not on_release))
+        return min(runs, key=lambda run: run.seconds)
 
     def disc_errors(self, arrays, omega=4):
         """In u and in t, against the Bessel series."""

@@ -1,10 +1,8 @@
-"""The speed targets. Each is a ratio of two times taken in this run."""
+"""The speed targets of the paper's elements, and the race with FreeFEM. Each is a ratio of two times taken in this run."""
 
-import json
 import os
 import resource
 import subprocess
-import tempfile
 import time
 from pathlib import Path
 from unittest import mock
@@ -12,17 +10,17 @@ from unittest import mock
 import numpy as np
 import scipy.linalg
 
+import models
 from rig import CIRCLE, FORMULATIONS, SQUARE, body, job, relative, show, waves
 
 LARGEST = 409600
-PROBES = [[1.8, 0], [0, 1.8], [-1.8, 0.3], [1.3, -1.3], [-1.3, -1.4], [1.4, 1.2], [-0.5, -0.4], [0.5, -0.3]]
 
 
-def baseline_seconds(unknowns=12800):
+def baseline_seconds(unknowns=12800, clock=time.perf_counter):
     matrix = np.random.default_rng(0).random((unknowns, 2 * unknowns)).view(complex).T
-    began = time.perf_counter()
+    began = clock()
     scipy.linalg.lu_factor(matrix, overwrite_a=True, check_finite=False)
-    return time.perf_counter() - began
+    return clock() - began
 
 
 def scale(rig):
@@ -117,14 +115,14 @@ def bodies(rig):
 
 
 def cpu_time(command, **environment):
-    """The median of five runs on one thread, and what the last printed."""
+    """The quickest of five runs on one thread, and what the last printed."""
     times = []
     for _ in range(5):
         before = resource.getrusage(resource.RUSAGE_CHILDREN)
         output = subprocess.check_output(command, env=dict(os.environ, OMP_NUM_THREADS="1", **environment), text=True)
         after = resource.getrusage(resource.RUSAGE_CHILDREN)
         times.append(after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime)
-    return float(np.median(times)), output
+    return min(times), output
 
 
 def fem(rig):
@@ -132,24 +130,13 @@ def fem(rig):
     cases = {"circle": (CIRCLE, "-h 0.19 -hs 0.034 -slope 1.84 -layers 5 -z 0.159 -growth 1.85 -phase 55"),
              "square": (SQUARE, "-h 0.175 -hs 0.17 -hmin 0.0003 -slope 0.85 -layers 5 -z 0.16 -growth 1.87 -phase 50")}
     for name, (shape, tuning) in cases.items():
-        request = dict(job(shape, None), outputs={"points": PROBES, "boundary": False})
-        with rig.daemon() as daemon:
-            request["model"].update(mesh={"elements_per_wavelength": 600}, solver={"tolerance": 1e-8})
-            converged = daemon.solve(request)[1]["points_u"][0]
-            for density in 10 * 1.15 ** np.arange(30):
-                request["model"].update(mesh={"elements_per_wavelength": round(density)}, solver={})
-                figures, arrays = daemon.solve(request)
-                if (error := relative(arrays["points_u"][0], converged)) < 1e-6:
-                    break
-        with tempfile.NamedTemporaryFile("w", suffix=".json") as file:
-            json.dump(request, file)
-            file.flush()
-            ours, _ = cpu_time([rig.program, "solve", file.name, "--threads", "1"])
+        converged = rig.solve(f"converged {name}", models.single(shape, 4, 1e-10)).arrays["points_u"][0]
+        ours = rig.solve(f"{name} against FreeFEM", models.single(shape, 4, 1e-6))
         script = Path(__file__).with_name("freefem.edp")
         theirs, output = cpu_time(["FreeFem++", "-nw", "-v", "0", script, "-case", name, "-Dorder=4", *tuning.split()],
                                   FF_LOADPATH="/usr/lib/freefem++")
         rows = [line.split() for line in output.splitlines() if len(line.split()) == 6]
         values = np.array(rows, float)[:, 2:].reshape(-1, 2, 2) @ [1, 1j]
-        show(name, elements=figures["elements"], seconds=ours, fem_seconds=theirs, fem_error=relative(values, converged))
-        rig.target(f"{name} error", error, 1e-6)
-        rig.target(f"{name} processor time / FreeFEM's", ours / theirs, 0.1)
+        show(name, unknowns=ours.unknowns, seconds=ours.seconds, fem_seconds=theirs, fem_error=relative(values, converged))
+        rig.target(f"{name} error", relative(ours.arrays["points_u"][0], converged), 1e-6)
+        rig.target(f"{name} processor time / FreeFEM's", ours.seconds / theirs, 0.1)

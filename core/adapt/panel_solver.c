@@ -209,12 +209,12 @@ es_status es_panel_solver_raise(es_panel_solver *reference, const es_panel_solve
 }
 
 es_status es_panel_solver_forecast(const es_panel_solver *solver, const es_wave *waves,
-                                   size_t count, es_run *run, es_estimate *estimate,
-                                   es_error *error) {
-    /* About half of all first meshes are refined once, to a third more unknowns. */
-    const double refining_time = 1.7;
-    const double refining_memory = 1.3;
-    es_solving job = {solver, waves, count, &(es_outputs){0}, run, .error = error};
+                                   size_t count, const es_outputs *outputs, es_run *run,
+                                   es_estimate *estimate, es_error *error) {
+    /* About one first mesh in four is refined once, while its factors are still held. */
+    const double refining_time = 1.4;
+    const double refining_memory = 1.1;
+    es_solving job = {solver, waves, count, outputs, run, .error = error};
     es_status status = es_solving_begin(&job);
     if (status == ES_OK) {
         status = es_explain(error, es_discrete_forecast(job.discrete, run->threads, estimate));
@@ -227,7 +227,7 @@ es_status es_panel_solver_forecast(const es_panel_solver *solver, const es_wave 
                                   .warnings = estimate->warnings};
     } else if (status == ES_OK && es_is_refined(&solver->model)) {
         estimate->peak_bytes = (size_t)es_lesser(refining_memory * (double)estimate->peak_bytes +
-                                                     (double)estimate->factor_bytes,
+                                                     (double)estimate->factor_bytes / 2,
                                                  0x1p62);
         estimate->factor_bytes =
             (size_t)es_lesser(refining_memory * (double)estimate->factor_bytes, 0x1p62);

@@ -36,8 +36,8 @@ es_status es_panel_solver_raise(es_panel_solver *reference, const es_panel_solve
 
 /* For a meshed solver and checked waves. */
 es_status es_panel_solver_forecast(const es_panel_solver *solver, const es_wave *waves,
-                                   size_t count, es_run *run, es_estimate *estimate,
-                                   es_error *error);
+                                   size_t count, const es_outputs *outputs, es_run *run,
+                                   es_estimate *estimate, es_error *error);
 
 /* For checked waves and outputs. `reference` may be NULL. */
 es_status es_panel_solver_solve(const es_panel_solver *solver, const es_panel_solver *reference,

@@ -249,16 +249,14 @@ es_status es_discrete_forecast(const es_discrete *discrete, int threads, es_esti
         (double)coupling_rows(discrete) * (double)(space->count - space->unknown_count);
     double own = (double)space->bytes + 8 * modes + 16 * coupled;
     double digits = -log10(discrete->tolerance);
-    /* Measured, on one core: for each entry, and for each side's singular integrals. */
-    double entry_seconds =
-        2e-8 * (1 + digits / 3) *
-        (1 + 12 * (double)space->side_count / ((double)space->unknown_count + 1));
+    double sides = (double)space->side_count;
     estimate->dofs = space->unknown_count;
     estimate->factor_bytes = (size_t)es_lesser(own + cost.bytes, 0x1p62);
     estimate->peak_bytes = (size_t)es_lesser(own + cost.peak_bytes, 0x1p62);
-    estimate->factor_seconds = entry_seconds * (cost.entries + coupled) + cost.operations / 2.5e10 +
-                               4e-5 * digits * (double)space->side_count;
-    estimate->wave_seconds = 1e-9 * cost.bytes + 1e-5 * (double)space->side_count;
+    /* On one core, from tools/fit_forecast.py. */
+    estimate->factor_seconds =
+        75e-9 * (cost.entries + coupled) + 0.0115e-9 * cost.operations + 14.4e-6 * digits * sides;
+    estimate->wave_seconds = 1e-10 * cost.bytes + 2e-6 * sides;
     return status;
 }
 

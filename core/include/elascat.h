@@ -252,10 +252,12 @@ typedef struct {
 ES_API es_status es_model_estimate(const es_model *model, const es_wave *waves, size_t wave_count,
                                    es_estimate *estimate, es_error *error);
 
-/* The same, under a control that can cancel it. */
+/* The same, under a control that can cancel it. Among layers the cost grows with the distance of
+ * the points at which fields are wanted: give the outermost, as [point_count][2]. */
 ES_API es_status es_model_estimate_with(const es_model *model, const es_wave *waves,
-                                        size_t wave_count, const es_control *control,
-                                        es_estimate *estimate, es_error *error);
+                                        size_t wave_count, const double *points, size_t point_count,
+                                        const es_control *control, es_estimate *estimate,
+                                        es_error *error);
 
 typedef struct es_solver es_solver;
 

@@ -59,23 +59,34 @@ static es_status estimate_straight(es_solver *solver, const es_model *model, con
 
 es_status es_model_estimate(const es_model *model, const es_wave *waves, size_t wave_count,
                             es_estimate *estimate, es_error *error) {
-    return es_model_estimate_with(model, waves, wave_count, NULL, estimate, error);
+    return es_model_estimate_with(model, waves, wave_count, NULL, 0, NULL, estimate, error);
 }
 
 es_status es_model_estimate_with(const es_model *model, const es_wave *waves, size_t wave_count,
+                                 const double *points, size_t point_count,
                                  const es_control *control, es_estimate *estimate,
                                  es_error *error) {
     *estimate = (es_estimate){0};
+    if (!model) {
+        return es_fail(error, ES_INVALID, "", "the model is NULL");
+    }
+    for (size_t i = 0; i < point_count; i++) {
+        if (!points || !isfinite(points[2 * i]) || !isfinite(points[2 * i + 1])) {
+            return es_fail(error, ES_INVALID, "/points", "point %zu is missing or not finite", i);
+        }
+    }
     es_solver solver = {0};
     es_run run;
     es_run_begin(&run, control);
-    es_status status = model ? es_solver_prepare(&solver, model, &run, error)
-                             : es_fail(error, ES_INVALID, "", "the model is NULL");
+    es_status status = es_solver_prepare(&solver, model, &run, error);
     if (status == ES_OK && solver.panels) {
+        es_complex wanted;
+        es_probes probes = {point_count, points, .u = &wanted};
+        es_outputs outputs = {.probe_set_count = probes.count > 0, .probe_sets = &probes};
         estimate->warnings = solver.info.warnings;
         status = es_waves_check(model, waves, wave_count, error);
-        status = status == ES_OK ? es_panel_solver_forecast(solver.panels, waves, wave_count, &run,
-                                                            estimate, error)
+        status = status == ES_OK ? es_panel_solver_forecast(solver.panels, waves, wave_count,
+                                                            &outputs, &run, estimate, error)
                                  : status;
     } else if (status == ES_OK && model) {
         status = estimate_straight(&solver, model, waves, wave_count, &run, estimate, error);

@@ -13,10 +13,7 @@ enum { LEAF_BASES = 64 };
 static es_status build_tree(const es_operator *op, size_t rank, int threads, es_tree *tree) {
     size_t leaf_size = es_max_size(LEAF_BASES, 3 * es_min_size(rank, op->basis_count));
     es_status status = es_tree_build(op, leaf_size, rank == 0, threads, tree);
-    if (status == ES_OK) {
-        es_forecast_skeletons(op, tree, rank);
-    }
-    return status;
+    return status == ES_OK ? es_forecast_skeletons(op, tree, rank) : status;
 }
 
 static void find_skeletons(const es_work *work, const es_tree *tree, size_t rank) {

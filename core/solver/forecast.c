@@ -1,9 +1,15 @@
 /* A skeleton's size is modelled as a sum of terms, one for each thing that it must resolve. Their
  * coefficients are a least-squares fit to the clusters of smooth, cornered, thin, rough, nested and
- * scattered bodies over a range of frequencies and tolerances. */
+ * scattered bodies over a range of frequencies and tolerances. Outlines that face each other add
+ * one more, whose weights tools/fit_forecast.py fits. */
 #include "solver/forecast.h"
 
+#include "solver/contact.h"
+
 #include <math.h>
+#include <stdlib.h>
+
+static const double contact_weights[] = {0.32, 0.17}; /* a plain cluster's, and a joint one's */
 
 /* What a cluster holds, summed over its leaves. */
 typedef struct {
@@ -92,6 +98,70 @@ static double modelled_size(const es_operator *op, const es_cluster *cluster, co
     return of_a_kind * c->bases / fmax(c->derivative_bases, 1);
 }
 
+typedef struct {
+    const es_basis *bases;
+    const es_group *groups;
+    const int32_t *order;
+    double *cells; /* of each group, which closes on itself */
+} ordered_bases;
+
+static es_box basis_box(const void *user, size_t place) {
+    const ordered_bases *all = user;
+    const es_basis *basis = &all->bases[all->order[place]];
+    return (es_box){{basis->x - basis->radius, basis->y - basis->radius},
+                    {basis->x + basis->radius, basis->y + basis->radius}};
+}
+
+/* modelled_size already allows for an outline's own continuation, and for wide gaps. */
+static bool face_each_other(const void *user, size_t place, size_t other, double gap) {
+    const ordered_bases *all = user;
+    const es_basis *a = &all->bases[all->order[place]];
+    const es_basis *b = &all->bases[all->order[other]];
+    double steps = fabs((double)a->cells[0] - (double)b->cells[0]);
+    steps = es_lesser(steps, all->cells[a->group] - steps);
+    double apart = hypot(a->x - b->x, a->y - b->y);
+    return apart < 0.15 * es_lesser(all->groups[a->group].size, all->groups[b->group].size) &&
+           (a->group != b->group || (steps - 8) * es_lesser(a->radius, b->radius) > 4 * gap);
+}
+
+static void count_cells(const es_operator *op, double *cells) {
+    for (size_t i = 0; i < op->basis_count; i++) {
+        const es_basis *basis = &op->bases[i];
+        if (basis->group >= 0 && basis->kind == ES_DERIVATIVE_KIND) {
+            cells[basis->group]++;
+        }
+    }
+}
+
+/* NULL if memory runs out. */
+static es_branch *find_contacts(const es_operator *op, const es_tree *tree) {
+    es_branch *branches = es_alloc(tree->cluster_count, sizeof *branches);
+    for (size_t i = 0; branches && i < tree->cluster_count; i++) {
+        const es_cluster *cluster = &tree->clusters[i];
+        branches[i] = (es_branch){{cluster->children[0], cluster->children[1]},
+                                  cluster->begin,
+                                  cluster->end,
+                                  .box = {es_vec_of(cluster->low), es_vec_of(cluster->high)}};
+    }
+    size_t stride = (5 + es_min_size(op->basis_count / 2048, 200)) | 1;
+    ordered_bases all = {op->bases, op->groups, tree->order,
+                         es_alloc_zero(op->group_count, sizeof(double))};
+    if (branches && all.cells) {
+        count_cells(op, all.cells);
+        es_sum_contacts(&(es_members){stride, 40, &all, basis_box, face_each_other, NULL}, branches,
+                        tree->cluster_count);
+    } else {
+        free(branches);
+        branches = NULL;
+    }
+    free(all.cells);
+    return branches;
+}
+
+static double contact_term(const es_operator *op, const contents *c, const es_branch *contact) {
+    return digits_at(op, c->length) * contact->near;
+}
+
 static void guess_traits(const es_operator *op, const es_tree *tree, es_cluster *cluster) {
     const es_group *group = &op->groups[op->bases[tree->order[cluster->begin]].group];
     cluster->reach = ES_PROXY_RATIO * es_distance_to(cluster, cluster->low);
@@ -103,7 +173,7 @@ static void guess_traits(const es_operator *op, const es_tree *tree, es_cluster 
 }
 
 static contents size_cluster(const es_operator *op, const es_tree *tree, es_cluster *cluster,
-                             size_t rank) {
+                             const es_branch *contacts, size_t rank) {
     contents c;
     if (es_is_leaf(cluster)) {
         c = measure_leaf(op, tree, cluster);
@@ -111,10 +181,14 @@ static contents size_cluster(const es_operator *op, const es_tree *tree, es_clus
     } else {
         es_cluster *left = &tree->clusters[cluster->children[0]];
         es_cluster *right = &tree->clusters[cluster->children[1]];
-        c = merge(size_cluster(op, tree, left, rank), size_cluster(op, tree, right, rank));
+        c = merge(size_cluster(op, tree, left, contacts, rank),
+                  size_cluster(op, tree, right, contacts, rank));
         cluster->count = left->kept + right->kept;
     }
-    double size = fmin(round(modelled_size(op, cluster, &c)), (double)cluster->count);
+    double size = modelled_size(op, cluster, &c) +
+                  contact_weights[cluster->is_joint] *
+                      contact_term(op, &c, &contacts[cluster - tree->clusters]);
+    size = fmin(round(size), (double)cluster->count);
     if (rank > 0) {
         size = fmin(size, (double)es_rank_at(rank, cluster->height) * c.bases /
                               fmax(c.derivative_bases, 1));
@@ -127,6 +201,12 @@ static contents size_cluster(const es_operator *op, const es_tree *tree, es_clus
     return c;
 }
 
-void es_forecast_skeletons(const es_operator *op, const es_tree *tree, size_t rank) {
-    size_cluster(op, tree, &tree->clusters[tree->cluster_count - 1], rank);
+es_status es_forecast_skeletons(const es_operator *op, const es_tree *tree, size_t rank) {
+    es_branch *contacts = find_contacts(op, tree);
+    if (!contacts) {
+        return ES_NO_MEMORY;
+    }
+    size_cluster(op, tree, &tree->clusters[tree->cluster_count - 1], contacts, rank);
+    free(contacts);
+    return ES_OK;
 }

@@ -5,6 +5,6 @@
 #include "solver/tree.h"
 
 /* Sets each cluster's counts, which es_find_skeleton replaces with the true ones. */
-void es_forecast_skeletons(const es_operator *op, const es_tree *tree, size_t rank);
+es_status es_forecast_skeletons(const es_operator *op, const es_tree *tree, size_t rank);
 
 #endif

@@ -85,12 +85,32 @@ static void forecast(const es_job *job, const es_estimate *model, es_job_estimat
     estimate->memory_bytes = larger(making, running);
 }
 
+/* The leftmost, rightmost, lowest and highest point, and the grid's corners. */
+static size_t outermost_points(const es_wanted *wanted, double found[8][2]) {
+    size_t count = 0;
+    for (; count < 4 && wanted->point_count > 0; count++) {
+        const double *along = wanted->points + count / 2;
+        size_t best = 0;
+        for (size_t i = 1; i < wanted->point_count; i++) {
+            best = (along[2 * i] > along[2 * best]) == count % 2 ? i : best;
+        }
+        memcpy(found[count], wanted->points + 2 * best, sizeof *found);
+    }
+    for (size_t corner = 0; corner < 4 && wanted->grid_x.count > 0; corner++, count++) {
+        found[count][0] = wanted->grid_x.values[corner % 2 * (wanted->grid_x.count - 1)];
+        found[count][1] = wanted->grid_y.values[corner / 2 * (wanted->grid_y.count - 1)];
+    }
+    return count;
+}
+
 static bool check_plain(const es_job *job, const es_control *control, es_job_estimate *estimate,
                         es_problem *problem) {
     es_estimate model = {0};
     es_error error = {0};
+    double points[8][2];
+    size_t point_count = job->model.model.layer_count ? outermost_points(&job->wanted, points) : 0;
     es_status status = es_model_estimate_with(&job->model.model, job->waves.waves, job->waves.count,
-                                              control, &model, &error);
+                                              *points, point_count, control, &model, &error);
     if (status != ES_OK) {
         return es_blame(job, status, &error, 0, problem);
     }

@@ -1,7 +1,7 @@
 adapt_library = static_library('test_results', 'results.c', 'exact.c', dependencies: model_test_deps)
 
 foreach name, suites : {'promise': ['heavy'], 'specimens': ['heavy'], 'agreement': [],
-                        'resonances': [], 'cracks': [], 'digitized': [],
+                        'resonances': [], 'cracks': [], 'digitized': [], 'forecasts': [],
                         'contacts': [], 'sources': [], 'obstacles': [], 'callers': ['threads']}
   test('adapt_' + name,
     executable('test_' + name, 'test_' + name + '.c', link_with: [adapt_library, models_library],

@@ -60,7 +60,7 @@ static es_status run_job(const job *given, const es_control *control) {
     es_solver *reference = NULL;
     es_estimate estimate;
     es_error error = {0};
-    es_status status = es_model_estimate_with(model, &wave, 1, control, &estimate, &error);
+    es_status status = es_model_estimate_with(model, &wave, 1, NULL, 0, control, &estimate, &error);
     status = status ? status : es_solver_create(model, control, &solver, &error);
     status = status ? status : es_solver_create_reference(solver, control, &reference, &error);
     bool is_open = !model->background.is_void && model->layer_count == 0;

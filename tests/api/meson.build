@@ -14,11 +14,7 @@ api_env = {
   'ELASCAT': elascat.full_path(),
   'VALIDATE': meson.current_source_dir() / 'validate.py',
 }
-if get_option('b_sanitize') == 'thread'
-  # ThreadSanitizer cannot see libgomp's barriers, so each OpenMP team is one thread there.
-  api_env += {'OMP_THREAD_LIMIT': '1',
-              'TSAN_OPTIONS': 'suppressions=@0@/tsan.supp'.format(meson.current_source_dir())}
-endif
+api_env += tsan_env
 
 foreach name, suites : {'jobs': [], 'refusals': [], 'access': [], 'durability': [], 'studies': [],
                         'sharing': ['threads'], 'resources': ['heavy']}

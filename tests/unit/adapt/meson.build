@@ -6,7 +6,8 @@ foreach name, suites : {'promise': ['heavy'], 'specimens': ['heavy'], 'agreement
   test('adapt_' + name,
     executable('test_' + name, 'test_' + name + '.c', link_with: [adapt_library, models_library],
       dependencies: [model_test_deps, dependency('threads'), name == 'obstacles' ? obstacles_dep : []]),
-    suite: ['adapt'] + suites, protocol: 'tap', env: {'CMOCKA_MESSAGE_OUTPUT': 'TAP'}, timeout: 300)
+    suite: ['adapt'] + suites, protocol: 'tap', timeout: 300,
+    env: tsan_env + {'CMOCKA_MESSAGE_OUTPUT': 'TAP'})
 endforeach
 
 test('adapt_hard_jobs', find_program('/usr/bin/python3', 'python3'),

@@ -42,7 +42,8 @@ static es_spectrum spectrum_of(const es_setting *setting, const es_panel *panel,
     es_spectrum made = {
         decay,
         {panel->order > 1 ? share * decay : 0, panel->order > 2 ? share * decay * decay : 0},
-        0};
+        0,
+        sqrt(last[0] + (panel->order > 2 ? last[1] : 0))};
     made.missing = sqrt(last[0] * made.factors[0] * made.factors[0] +
                         last[1] * made.factors[1] * made.factors[1]);
     return made;

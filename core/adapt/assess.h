@@ -32,6 +32,7 @@ typedef struct {
     double decay;      /* for each degree */
     double factors[2]; /* turn its last mode, and the one before, into the first that is missing */
     double missing;    /* the size of that, among unknowns scaled by their energy */
+    double last;       /* and that of its last two */
 } es_spectrum;
 
 void es_read_spectra(const es_discrete *discrete, es_view values, size_t wave,

@@ -1,9 +1,10 @@
 /* Which panels are to blame for an array's error.
  *
  * On the edges, a panel's error is its own missing mode. For anything else it is, by reciprocity,
- * that mode times the one that is missing when the receivers are the sources. The panels that
+ * that mode times the last ones when the receivers are the sources. The panels that
  * contribute most are brought down to a common level. */
 #include "adapt/assess.h"
+#include "base/legendre.h"
 
 #include <stdlib.h>
 
@@ -42,6 +43,35 @@ static es_scaled_source wave_from_afar(const es_setting *setting, bool is_shear,
     return es_source_scale(&centered, &source, 0);
 }
 
+/* A point on an edge reads the trace, so its source loads the values there and nothing else. */
+static void load_trace(const es_discrete *discrete, const es_place *place, const es_complex *change,
+                       es_complex *loads) {
+    const es_space *space = &discrete->space;
+    size_t panel = es_paneling_find(&discrete->paneling, place->edge, place->t, 1);
+    const es_side *side = &space->sides[space->panel_sides[panel][place->side]];
+    double legendre[ES_MAX_MODES];
+    es_legendre(side->modes, es_panel_place(side->panel, place->t), legendre);
+    for (const es_function *own = space->functions + side->first;
+         own < space->functions + side->first + side->count; own++) {
+        es_terms terms = es_function_terms(own);
+        if (own->role == ES_ROLE_PLAIN && !es_is_flux(own)) {
+            loads[own->index] +=
+                conj(change[own->component]) * (terms.sizes[0] * legendre[terms.degrees[0]] +
+                                                terms.sizes[1] * legendre[terms.degrees[1]]);
+        }
+    }
+}
+
+/* The place of an entry that is a solid's displacement on an edge, or else NULL. */
+static const es_place *traced_place(const es_setting *setting, const es_sampled_array *array,
+                                    size_t entry) {
+    const es_place *place = array->kind == ES_SAMPLED_POINTS_U ? &array->places[entry] : NULL;
+    return place && place->on_edge && setting->conditions[place->edge].kind != ES_CRACKED &&
+                   setting->phases[place->region] == ES_SOLID
+               ? place
+               : NULL;
+}
+
 /* Sends from the receivers whose errors are largest. */
 static es_status solve_reciprocal(const es_discrete *discrete, const es_sample *sample,
                                   const es_sampled_array *array, const es_complex *change,
@@ -50,6 +80,12 @@ static es_status solve_reciprocal(const es_discrete *discrete, const es_sample *
     es_scaled_source sources[MOST_RECEIVERS];
     es_firing firings[MOST_RECEIVERS];
     es_excitation wave = {{0, sources}, .firings = firings};
+    size_t count = discrete->space.count;
+    es_complex *values = es_alloc_zero(2 * count, sizeof *values);
+    if (!values) {
+        return ES_NO_MEMORY;
+    }
+    es_complex *traced = values + count;
     double largest = 0;
     double below = INFINITY;
     for (size_t i = 0; i < MOST_RECEIVERS; i++) {
@@ -62,13 +98,15 @@ static es_status solve_reciprocal(const es_discrete *discrete, const es_sample *
         }
         largest = es_greater(largest, size);
         below = size;
-        es_complex scaled[3];
+        es_complex scaled[3] = {0};
         for (size_t c = 0; size > 0 && c < array->width; c++) {
             scaled[c] = change[best * array->width + c] / largest;
         }
         if (size > 0 && array->kind == ES_SAMPLED_SIGNAL) {
             firings[wave.firing_count++] =
                 (es_firing){best, conj(scaled[0]) * setting->scene.modulus / setting->scene.length};
+        } else if (size > 0 && traced_place(setting, array, best)) {
+            load_trace(discrete, traced_place(setting, array, best), scaled, traced);
         } else if (size > 0) {
             sources[wave.incident.source_count++] =
                 array->kind >= ES_SAMPLED_POINTS_U
@@ -77,12 +115,15 @@ static es_status solve_reciprocal(const es_discrete *discrete, const es_sample *
                                      sample->angles_deg[best], scaled[0]);
         }
     }
-    size_t count = discrete->space.count;
-    es_complex *values = es_alloc(count, sizeof *values);
-    es_status status = values
-                           ? es_discrete_solve(discrete, &wave, run, es_view_of(values, count, 1),
-                                               es_view_of(values, 0, 1))
-                           : ES_NO_MEMORY;
+    es_status status = es_discrete_solve(discrete, &wave, run, es_view_of(values, count, 1),
+                                         es_view_of(values, 0, 1));
+    if (status == ES_OK) {
+        status = es_nested_solve(&discrete->nested, run,
+                                 es_view_of(traced, discrete->space.unknown_count, 1));
+    }
+    for (size_t i = 0; i < count; i++) {
+        values[i] += traced[i];
+    }
     if (status == ES_OK) {
         es_read_spectra(discrete, es_view_of(values, count, 1), 0, spectra);
     }
@@ -161,7 +202,8 @@ es_status es_pass_verdicts(const es_solution *solution, const es_sample *sample,
             shares[i] = is_fixed ? 0
                         : is_on_edge
                             ? share_on_edge(discrete, panel, array, spectra[i].missing, spacing)
-                            : spectra[i].missing * spectra[is_reciprocal ? count + i : i].missing;
+                            : spectra[i].missing *
+                                  (is_reciprocal ? spectra[count + i].last : spectra[i].missing);
             shares[i] = (panel->corners[0].is_load || panel->corners[1].is_load) && !is_reciprocal
                             ? 0
                             : shares[i];

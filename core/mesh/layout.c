@@ -2,6 +2,9 @@
 
 #include <stdlib.h>
 
+/* Along all edges. That is millions of unknowns, and more often a wrong unit. */
+#define MOST_WAVELENGTHS 2e5
+
 /* A corner is mapped if plain panels would need too high an order there. */
 static void choose_power(const es_cutter *work, es_corner *corner, double length) {
     if (corner->strength > 0 && corner->power == 1 && work->setting->model->mesh.grading &&
@@ -286,6 +289,14 @@ static void cut_all(es_cutter *work) {
     made->first[graph->edge_count + setting->apertures.count] = made->count;
 }
 
+static double count_wavelengths(const es_setting *setting) {
+    double phase = 0;
+    for (size_t i = 0; i < setting->graph.edge_count; i++) {
+        phase += es_edge_wavenumber(setting, (int32_t)i) * setting->graph.edges[i].length;
+    }
+    return phase / (2 * ES_PI);
+}
+
 es_status es_paneling_init(es_paneling *paneling, const es_setting *setting,
                            const es_cutting *layout, es_run *run) {
     const es_graph *graph = &setting->graph;
@@ -305,7 +316,9 @@ es_status es_paneling_init(es_paneling *paneling, const es_setting *setting,
                                    sizeof(es_cut)),
                       .run = run};
     work.sizer = (es_sizer){setting, work.corners, layout->focus_count, layout->foci};
-    if (paneling->first && work.corners && work.cuts) {
+    if (count_wavelengths(setting) > MOST_WAVELENGTHS) {
+        es_run_fail(run, ES_INVALID);
+    } else if (paneling->first && work.corners && work.cuts) {
         es_run_phase(run, "meshing", graph->edge_count);
         cut_all(&work);
     } else {

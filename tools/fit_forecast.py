@@ -46,6 +46,7 @@ def high_order() -> Iterator[tuple[str, Job]]:
     yield "thin ellipse", models.scattering([{"type": "ellipse", "semi_axes": [1, 0.01]}], 60, accuracy=1e-5)
     yield "rings", models.scattering([models.circle(1 + 0.05 * i) for i in range(4)], 20)
     yield "close bodies", models.close_bodies()
+    yield "estimated error", models.scattering([star(5, 0.3)], 20, outputs=dict(models.FAR, error_estimate=True))
     yield "packed discs", models.scattering(packed(4, 0.49), 3, accuracy=1e-5)
     yield "traced grains", models.traced_grains()
     yield "fibres", models.fibres(100)

@@ -237,6 +237,7 @@ es_status es_panel_solver_forecast(const es_panel_solver *solver, const es_wave 
     estimate->peak_bytes += solver->setting.bytes;
     estimate->elements = estimate->nodes = solver->nodes.outline_nodes;
     estimate->crack_nodes = solver->nodes.crack_nodes;
+    estimate->panels = solver->discrete->paneling.edge_panels;
     es_solving_free(&job);
     return status;
 }

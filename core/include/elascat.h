@@ -246,6 +246,7 @@ typedef struct {
     double wave_seconds;   /* on one core, for each wave */
     es_warnings warnings;
     size_t nodes, crack_nodes; /* forecasts of es_solver_info's */
+    size_t panels;             /* likewise */
 } es_estimate;
 
 /* Checks a model and its waves (there may be none) and forecasts the cost, in O(N log N). */

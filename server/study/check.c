@@ -13,8 +13,9 @@ static const double STUDY_SECONDS = 1.0;
 enum { SAMPLED_MEMBERS = 16 };
 
 /* Measured figures for what es_model_estimate leaves out. */
-static const double REFERENCE_SHARE = 0.6; /* of the solver's own cost */
-static const double POINT_SECONDS = 3e-6;  /* for each point and wave */
+/* A reference's cost over its solver's: with half the elements, or with panels of higher order. */
+static const double HALVED_SHARE = 0.6, RAISED_SHARE = 1.7;
+static const double POINT_SECONDS = 3e-6; /* for each point and wave */
 enum { ELEMENT_BYTES = 384, POINT_BYTES = 40, FIELD_BYTES = 4 << 20 };
 enum { WAVE_ELEMENT_BYTES = 64, WAVE_POINT_BYTES = 80, WAVE_FIELD_BYTES = 1 << 20 };
 enum { FEWEST_WAVES = 8, MOST_WAVES = 48, SOLVE_BYTES = 96 << 20 };
@@ -65,7 +66,7 @@ static void forecast(const es_job *job, const es_estimate *model, es_job_estimat
     es_mesh_sizes sizes =
         es_layout_guess(job, larger(model->nodes, model->elements), model->crack_nodes);
     es_layout_plan(job, &sizes, &layout);
-    double share = wanted->error_estimate ? REFERENCE_SHARE : 0;
+    double share = !wanted->error_estimate ? 0 : model->panels ? RAISED_SHARE : HALVED_SHARE;
     size_t points = wanted->point_count + wanted->grid_x.count * wanted->grid_y.count;
     *estimate = (es_job_estimate){
         .elements = model->elements,
@@ -313,7 +314,8 @@ bool es_job_check_cached(const es_job *job, const es_control *control, const es_
                                .wave_seconds = SECONDS_PER_BYTE * (double)solver->bytes,
                                .warnings = solver->warnings,
                                .nodes = solver->nodes,
-                               .crack_nodes = solver->crack_nodes};
+                               .crack_nodes = solver->crack_nodes,
+                               .panels = solver->panels};
     forecast(job, &model, estimate);
     return check_result_size((double)estimate->result_bytes, problem);
 }

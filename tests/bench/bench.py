@@ -13,8 +13,8 @@ from rig import Rig
 
 PARTS = {part.__name__: part for part in (
     engine.everyday, engine.crowded, engine.straight, engine.fibres, engine.crack, engine.grains, engine.scalar,
-    engine.valley, engine.plate, engine.capture, engine.capture_threads, engine.large_capture,
-    targets.scale, targets.irregular, targets.threads, targets.reuse, targets.bodies, targets.fem,
+    engine.valley, engine.plate, engine.capture, engine.capture_threads, engine.large_capture, targets.fem,
+    targets.scale, targets.irregular, targets.threads, targets.reuse, targets.bodies,
     paper.ranks, paper.growth, paper.ten_waves, paper.densities, paper.convergence, paper.frequency)}
 
 parser = argparse.ArgumentParser(

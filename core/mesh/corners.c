@@ -1,6 +1,6 @@
 #include "mesh/corners.h"
 
-/* A Rayleigh or Scholte wave is up to this much shorter than the bulk waves beside it. */
+/* A Rayleigh wave is about this much shorter than the bulk waves beside it. */
 #define SURFACE_WAVE 1.1
 
 /* A kink below this is rounding. */
@@ -22,11 +22,39 @@ double es_edge_contrast(const es_setting *setting, int32_t edge) {
         0.2 * mismatch(left->inertia, right->inertia));
 }
 
+/* The root of Scholte's equation, over the larger of the shear and the fluid's wavenumbers. A heavy
+ * fluid slows the wave well below both. */
+static double scholte_factor(const es_medium *solid, const es_medium *fluid) {
+    double largest = es_greater(solid->s.norm, fluid->s.norm);
+    double s = solid->s.norm / largest;
+    double loading = 1 / cabs(fluid->mu * solid->inertia);
+    double low = 1;
+    double high = 64;
+    for (int i = 0; i < 10; i++) {
+        double square = sqrt(low * high);
+        double p = sqrt(fabs(square - solid->p.norm / largest));
+        double rayleigh = (2 * square - s) * (2 * square - s) - 4 * square * p * sqrt(square - s);
+        *(rayleigh + loading * s * s * p / sqrt(square - fluid->s.norm / largest) > 0 ? &low
+                                                                                      : &high) =
+            square;
+    }
+    return sqrt(high);
+}
+
 double es_edge_wavenumber(const es_setting *setting, int32_t edge) {
     double largest = es_greater(es_mesh_wavenumber(setting, es_medium_beside(setting, edge, 0)),
                                 es_mesh_wavenumber(setting, es_medium_beside(setting, edge, 1)));
     bool clings = setting->components == 2 && setting->conditions[edge].kind != ES_WELDED;
-    return es_greater(clings ? SURFACE_WAVE * largest : largest,
+    double factor = clings ? SURFACE_WAVE : 1;
+    /* A smooth curve hardly excites it, and is refined if it does; but a pulse's mesh never is. */
+    bool is_excited =
+        setting->graph.edges[edge].piece.kind == ES_PIECE_LINE || setting->model->mesh.omega > 0;
+    if (setting->conditions[edge].kind == ES_WETTED && is_excited) {
+        int fluid = es_medium_beside(setting, edge, ES_RIGHT)->is_fluid;
+        factor = es_greater(factor, scholte_factor(es_medium_beside(setting, edge, !fluid),
+                                                   es_medium_beside(setting, edge, fluid)));
+    }
+    return es_greater(factor * largest,
                       setting->conditions[edge].is_flat ? setting->guided_wavenumber : 0);
 }
 

@@ -5,9 +5,8 @@ The rule of n points is exact for x^k and x^k log x, k < n. Newton's method foll
 from those of a first guess to the true ones, with enough digits for the poor conditioning.
 """
 
+import math
 from decimal import Decimal, getcontext
-
-import numpy as np
 
 SIZES = (6, 8, 10, 12, 14, 16, 20, 24, 28, 32, 40, 48)
 Vector = list[Decimal]
@@ -46,12 +45,14 @@ def newton_step(nodes: Vector, weights: Vector) -> Vector:
 
 def find_rule(count: int) -> tuple[Vector, Vector]:
     getcontext().prec = 40 + 4 * count
-    roots, shares = np.polynomial.legendre.leggauss(count)
-    nodes = [Decimal(float((1 + root) ** 2 / 4)) for root in roots]
-    weights = [Decimal(float(share)) for share in shares * (1 + roots) / 2]
+    # The squares of Gauss's points are close.
+    angles = [math.pi * (i + 0.75) / (2 * count + 1) for i in range(count)]
+    nodes = [Decimal(math.sin(a) ** 4) for a in angles]
+    spacing = math.pi / (2 * count + 1)
+    weights = [Decimal(4 * math.sin(a) ** 3 * math.cos(a) * spacing) for a in angles]
     while True:
         step = newton_step(nodes, weights)
-        largest = max(map(abs, step))
+        largest = max(s.copy_abs() for s in step)
         damping = min(Decimal(1), Decimal("0.1") / largest)
         weights = [w * (1 + damping * s) for w, s in zip(weights, step[:count], strict=True)]
         nodes = [x * (1 + damping * s) for x, s in zip(nodes, step[count:], strict=True)]

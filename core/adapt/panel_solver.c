@@ -194,10 +194,7 @@ es_status es_panel_solver_raise(es_panel_solver *reference, const es_panel_solve
     }
     run->held_bytes = reference->setting.bytes;
     reference->original_unknowns = original->discrete->space.unknown_count + 1;
-    es_cutting layout = {.coarse = &original->discrete->paneling, .raise = ES_REFERENCE_RAISE};
-    status = es_discrete_create(&reference->setting, &layout,
-                                es_greater(original->discrete->tolerance / 10, 1e-14), run,
-                                &reference->discrete);
+    status = es_discrete_raise(&reference->setting, original->discrete, run, &reference->discrete);
     status = status == ES_OK ? es_nodes_init(&reference->nodes, &reference->setting,
                                              &original->discrete->paneling)
                              : status;

@@ -116,10 +116,8 @@ static es_status write_outputs(const es_solving *job, const es_solution *solutio
 
 static es_status make_reference(passing *pass) {
     es_solving *job = pass->job;
-    es_cutting layout = {.coarse = &job->discrete->paneling, .raise = ES_REFERENCE_RAISE};
     es_status status =
-        es_discrete_create(job->setting, &layout, es_greater(job->discrete->tolerance / 10, 1e-14),
-                           job->run, &pass->own_reference);
+        es_discrete_raise(job->setting, job->discrete, job->run, &pass->own_reference);
     status = status == ES_OK ? es_solving_factor(job, pass->own_reference) : status;
     job->run->held_bytes += status == ES_OK ? pass->own_reference->bytes : 0;
     pass->reference = pass->own_reference;
@@ -154,6 +152,10 @@ static es_status compare(passing *pass, const es_solution *solution, size_t firs
     return status;
 }
 
+static bool has_failed(const es_assessment *found) {
+    return found->allowed > 0 && found->error > found->allowed;
+}
+
 /* Panels of order 1 have no modes to judge by, so they are compared, and all halved. */
 static es_status judge_lowest_order(passing *pass, const es_solution *solution, size_t first,
                                     const es_complex *values, double *errors) {
@@ -163,7 +165,7 @@ static es_status judge_lowest_order(passing *pass, const es_solution *solution, 
     for (size_t w = 0; w < solution->count && status == ES_OK; w++) {
         found->error = fmax(found->error, errors[w]);
     }
-    if (status == ES_OK && found->allowed > 0 && found->error > found->allowed) {
+    if (status == ES_OK && has_failed(found)) {
         found->verdicts =
             found->verdicts ? found->verdicts : es_alloc(panels, sizeof *found->verdicts);
         for (size_t i = 0; found->verdicts && i < panels; i++) {
@@ -172,10 +174,6 @@ static es_status judge_lowest_order(passing *pass, const es_solution *solution, 
         status = found->verdicts ? ES_OK : ES_NO_MEMORY;
     }
     return status;
-}
-
-static bool has_failed(const es_assessment *found) {
-    return found->allowed > 0 && found->error > found->allowed;
 }
 
 static es_status run_block(passing *pass, size_t first, size_t count) {
@@ -237,13 +235,7 @@ static es_status run_pass(passing *pass, double allowed) {
     for (size_t first = 0; first < job->wave_count && status == ES_OK; first += block) {
         status = run_block(pass, first, es_min_size(block, job->wave_count - first));
     }
-    if (status == ES_NUMERICAL) {
-        return es_fail(job->error, status, "",
-                       "a result is beyond double precision; in a damped background, that happens "
-                       "to a plane wave far upstream of the origin, and to the far field of bodies "
-                       "far from it or from each other");
-    }
-    return es_explain(job->error, status);
+    return es_explain_solve(job->error, status);
 }
 
 static void warn_short(const es_solving *job, const es_assessment *found, const char *obstacle) {

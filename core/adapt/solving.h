@@ -4,8 +4,6 @@
 
 #include "adapt/panel_solver.h"
 
-enum { ES_REFERENCE_RAISE = 2 };
-
 /* Start with the first six members and zeros. */
 typedef struct {
     const es_panel_solver *solver;

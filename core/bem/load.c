@@ -21,7 +21,7 @@ typedef struct {
 } loader;
 
 static void measure(loader *l) {
-    l->padded = (l->count + ES_MAX_LANES - 1) / ES_MAX_LANES * ES_MAX_LANES;
+    l->padded = es_whole_lanes(l->count);
     l->longest = 0;
     for (size_t i = 0; i < l->padded; i++) {
         int32_t element = l->elements[i < l->count ? i : 0].element;

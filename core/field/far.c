@@ -255,8 +255,7 @@ static void keep_scattering(const void *context, const antenna *at, size_t first
 
 /* Enough for J_n(k diameter) to have died away, or 0 if that is too many. */
 static size_t directions_needed(const es_radiator *radiator) {
-    double span = sqrt(fmax(radiator->scene->media[0].s.norm, radiator->scene->media[0].p.norm)) *
-                  radiator->diameter;
+    double span = es_largest_wavenumber(radiator->scene->media) * radiator->diameter;
     double needed = span + 10 * cbrt(span) + 12;
     return needed < MOST_DIRECTIONS ? es_whole_lanes((size_t)needed) : 0;
 }

@@ -1,5 +1,6 @@
 /* Solves on the paper's elements: finds the probes' regions and runs the waves in blocks. */
 #include "field/estimate.h"
+#include "field/values.h"
 
 #include <complex.h>
 #include <stdlib.h>
@@ -159,11 +160,5 @@ es_status es_straight_solve(const es_solver *solver, const es_wave *waves, size_
     if (outputs->output_seconds) {
         *outputs->output_seconds += es_seconds() - began - job.pass.solve_seconds;
     }
-    if (status == ES_NUMERICAL) {
-        return es_fail(error, status, "",
-                       "a result is beyond double precision; in a damped background, that happens "
-                       "to a plane wave far upstream of the origin, and to the far field of bodies "
-                       "far from it or from each other");
-    }
-    return es_explain(error, status);
+    return es_explain_solve(error, status);
 }

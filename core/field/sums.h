@@ -24,10 +24,6 @@ typedef struct {
     double *rows; /* [rows][count] */
 } es_places;
 
-static inline size_t es_whole_lanes(size_t count) {
-    return (count + ES_MAX_LANES - 1) / ES_MAX_LANES * ES_MAX_LANES;
-}
-
 typedef struct {
     /* Adds `parts` parts of the sources' field. */
     void (*radiate)(const es_medium *medium, const es_batch *sources, size_t parts,

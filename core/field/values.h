@@ -21,4 +21,15 @@ static inline bool es_scale_finite(es_complex *values, size_t count, double fact
     return poison == 0;
 }
 
+/* As es_explain, for a solve. */
+static inline es_status es_explain_solve(es_error *error, es_status status) {
+    if (status == ES_NUMERICAL) {
+        return es_fail(error, status, "",
+                       "a result is beyond double precision; in a damped background, that happens "
+                       "to a plane wave far upstream of the origin, and to the far field of bodies "
+                       "far from it or from each other");
+    }
+    return es_explain(error, status);
+}
+
 #endif

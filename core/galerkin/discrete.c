@@ -54,6 +54,13 @@ es_status es_discrete_create(const es_setting *setting, const es_cutting *layout
     return status;
 }
 
+es_status es_discrete_raise(const es_setting *setting, const es_discrete *original, es_run *run,
+                            es_discrete **discrete) {
+    es_cutting layout = {.coarse = &original->paneling, .raise = 2};
+    return es_discrete_create(setting, &layout, es_greater(original->tolerance / 10, 1e-14), run,
+                              discrete);
+}
+
 void es_discrete_destroy(es_discrete *discrete) {
     if (discrete) {
         es_nested_free(&discrete->nested);

@@ -27,6 +27,10 @@ double es_first_tolerance(const es_setting *setting);
  * which is NULL after a failure. */
 es_status es_discrete_create(const es_setting *setting, const es_cutting *layout, double tolerance,
                              es_run *run, es_discrete **discrete);
+
+/* The same for a reference: the original's panels two orders higher, and a tighter tolerance. */
+es_status es_discrete_raise(const es_setting *setting, const es_discrete *original, es_run *run,
+                            es_discrete **discrete);
 void es_discrete_destroy(es_discrete *discrete);
 
 es_status es_discrete_factor(es_discrete *discrete, es_run *run);

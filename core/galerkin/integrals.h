@@ -51,8 +51,4 @@ void es_integrate_from_point(es_integrator *work, es_vec point, const es_side *s
 int es_nodes_needed(const es_integrator *work, const es_side *side,
                     const es_stretch_bounds *stretch, double gap);
 
-static inline double es_largest_wavenumber(const es_medium *medium) {
-    return sqrt(es_greater(medium->s.norm, medium->p.norm));
-}
-
 #endif

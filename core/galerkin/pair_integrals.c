@@ -33,7 +33,7 @@ typedef struct {
 static void contract(const pair *at, const grid *nodes, bool adds, double *out) {
     es_integrator *work = at->work;
     size_t count = nodes->outer_count * nodes->inner_count;
-    size_t padded = (count + ES_MAX_LANES - 1) / ES_MAX_LANES * ES_MAX_LANES;
+    size_t padded = es_whole_lanes(count);
     size_t row = at->kernel_rows * nodes->stride;
     for (size_t i = count; i < padded; i++) {
         work->dx[i] = work->dx[count - 1];

@@ -18,7 +18,7 @@ typedef struct {
 
 static void flush(gathering *at, const double *weighted, size_t row) {
     es_integrator *work = at->work;
-    size_t padded = (at->count + ES_MAX_LANES - 1) / ES_MAX_LANES * ES_MAX_LANES;
+    size_t padded = es_whole_lanes(at->count);
     for (size_t i = at->count; i < padded; i++) {
         work->dx[i] = work->dx[at->count - 1];
         work->dy[i] = work->dy[at->count - 1];

@@ -43,6 +43,10 @@ enum {
 /* Batches are padded to a multiple of this, with copies of a valid entry. */
 enum { ES_MAX_LANES = 8 };
 
+static inline size_t es_whole_lanes(size_t count) {
+    return (count + ES_MAX_LANES - 1) / ES_MAX_LANES * ES_MAX_LANES;
+}
+
 /* For other folders to index their own tables of vector code. */
 typedef enum { ES_PORTABLE, ES_AVX2, ES_AVX512 } es_instruction_set;
 

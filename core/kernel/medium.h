@@ -4,6 +4,8 @@
 
 #include "base/base.h"
 
+#include <math.h>
+
 enum { ES_SERIES_TERMS = 18, ES_FAR_TERMS = 20 };
 
 /* Series serve up to this |kr|, and the outgoing form beyond it. */
@@ -56,6 +58,10 @@ typedef struct {
     es_hankel p, s;
     es_series series;
 } es_medium;
+
+static inline double es_largest_wavenumber(const es_medium *medium) {
+    return sqrt(medium->s.norm > medium->p.norm ? medium->s.norm : medium->p.norm);
+}
 
 /* Lengths are divided by `length` and moduli by `modulus`. */
 void es_medium_init(es_medium *medium, const es_material *material, es_complex omega, double length,

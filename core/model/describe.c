@@ -29,16 +29,12 @@ bool es_model_is_straight(const es_model *model) {
                         (model->mesh.order == 0 && model->mesh.elements_per_wavelength > 0));
 }
 
-static const es_material *material_of(const es_model *model, size_t region) {
-    return region == 0 ? &model->background : &model->bodies[region - 1].material;
-}
-
 static es_status check_medium(es_solver *solver, const es_model *model, size_t region,
                               es_error *error) {
     const es_medium *medium = &solver->scene.media[region];
     if (medium->is_void) {
         int32_t outer = solver->geometry.curves[region - 1].outer;
-        if (!material_of(model, (size_t)outer)->is_void) {
+        if (!es_material_of(model, (size_t)outer)->is_void) {
             return ES_OK;
         }
         char path[ES_PATH_SIZE];
@@ -64,8 +60,8 @@ static es_status make_scene(es_solver *solver, const es_model *model, es_error *
     }
     es_status status = es_kernels_choose(&scene->kernels, error);
     for (size_t region = 0; status == ES_OK && region < scene->region_count; region++) {
-        es_medium_init(&scene->media[region], material_of(model, region),
-                       model->omega + I * model->omega_imag, scene->length, scene->modulus);
+        es_medium_init(&scene->media[region], es_material_of(model, region), scene->omega,
+                       scene->length, scene->modulus);
         status = check_medium(solver, model, region, error);
     }
     return status;

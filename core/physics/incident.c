@@ -152,7 +152,7 @@ static bool has_moment(const es_scaled_source *source) {
 
 static void add_force_batch(const es_scene *scene, const es_scaled_source *source, size_t count,
                             const double (*points)[2], es_complex *u, es_complex *stress) {
-    size_t padded = (count + ES_MAX_LANES - 1) / ES_MAX_LANES * ES_MAX_LANES;
+    size_t padded = es_whole_lanes(count);
     double dx[BATCH];
     double dy[BATCH];
     bool singular[BATCH] = {false};

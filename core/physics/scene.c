@@ -5,6 +5,15 @@
 #define MIN_WAVENUMBER 1e-30
 #define MAX_WAVENUMBER 1e15
 
+const es_material *es_material_of(const es_model *model, size_t region) {
+    if (region > 0 && region <= model->body_count) {
+        return &model->bodies[region - 1].material;
+    }
+    return model->layer_count == 0
+               ? &model->background
+               : &model->layers[region == 0 ? 0 : region - model->body_count].material;
+}
+
 es_status es_medium_vet(const es_medium *medium, int32_t region, es_error *error) {
     double wavenumber = cabs(medium->k_s);
     if (!(wavenumber >= MIN_WAVENUMBER && wavenumber <= MAX_WAVENUMBER)) {

@@ -18,6 +18,9 @@ typedef struct {
     const es_kernels *kernels;
 } es_scene;
 
+/* Regions are the background or first layer, then the bodies, then the further layers. */
+const es_material *es_material_of(const es_model *model, size_t region);
+
 /* Refuses a wavelength out of all proportion. */
 es_status es_medium_vet(const es_medium *medium, int32_t region, es_error *error);
 

@@ -12,15 +12,6 @@
 /* A pulse magnifies errors that differ between its frequencies, as those of the tails do. */
 #define PULSE_MAGNIFICATION 300
 
-static const es_material *material_of(const es_model *model, size_t region) {
-    if (region > 0 && region <= model->body_count) {
-        return &model->bodies[region - 1].material;
-    }
-    return model->layer_count == 0
-               ? &model->background
-               : &model->layers[region == 0 ? 0 : region - model->body_count].material;
-}
-
 static es_phase phase_of(const es_model *model, const es_material *material) {
     if (material->is_void || (material->mu == 0 && model->motion == ES_ANTIPLANE)) {
         return ES_VOID;
@@ -36,7 +27,7 @@ static size_t count_regions(const es_model *model) {
 static const es_material *leading_material(const es_model *model) {
     const es_material *fluid = NULL;
     for (size_t region = 0; region < count_regions(model); region++) {
-        const es_material *material = material_of(model, region);
+        const es_material *material = es_material_of(model, region);
         es_phase phase = phase_of(model, material);
         if (phase == ES_SOLID) {
             return material;
@@ -56,14 +47,14 @@ static es_status make_media(es_setting *setting, es_error *error) {
     es_scene *scene = &setting->scene;
     es_complex omega = scene->omega;
     for (size_t region = 0; region < scene->region_count; region++) {
-        const es_material *material = material_of(model, region);
+        const es_material *material = es_material_of(model, region);
         es_medium *medium = &scene->media[region];
         es_phase phase = setting->phases[region] = phase_of(model, material);
         if (phase == ES_VOID) {
             *medium = (es_medium){.is_void = true};
             continue;
         }
-        if (region > 0 && are_alike(material, material_of(model, region - 1))) {
+        if (region > 0 && are_alike(material, es_material_of(model, region - 1))) {
             *medium = medium[-1];
         } else if (phase == ES_FLUID || model->motion == ES_ANTIPLANE) {
             es_medium_init_scalar(medium, material, omega, scene->length, scene->modulus);

@@ -102,7 +102,7 @@ static inline int es_layer_of(const es_setting *setting, int32_t region) {
 
 /* The largest wavenumber that the mesh must resolve in a medium, which may be NULL. */
 static inline double es_mesh_wavenumber(const es_setting *setting, const es_medium *medium) {
-    return medium ? setting->mesh_frequency * sqrt(es_greater(medium->s.norm, medium->p.norm)) : 0;
+    return medium ? setting->mesh_frequency * es_largest_wavenumber(medium) : 0;
 }
 
 /* How far into a tail x lies, from 0 to 1. */

@@ -10,6 +10,9 @@
 
 #include "solver/symmetric.h"
 
+/* Beyond this share of its cluster, a skeleton does not repay its elimination. */
+#define ES_MOST_KEPT 0.85
+
 typedef struct {
     double place[2];        /* unknowns with the same one stay in one leaf */
     double low[2], high[2]; /* around its support */

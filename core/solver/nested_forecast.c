@@ -160,7 +160,7 @@ static double forecast_cluster(const survey *tree, size_t index, const progress 
         entries += sides * n * outside;
         cost->operations += 10 * k * k * n + sides * n * outside * (100 + k / 2);
         held += n * (k + (2 * sides - 1) * outside);
-        k = k > 0.85 * n ? n : k;
+        k = k > ES_MOST_KEPT * n ? n : k;
     }
     double r = n - k;
     cluster->kept = (size_t)k;

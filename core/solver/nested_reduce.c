@@ -8,8 +8,6 @@
 /* LAPACK's symmetric factorization neither runs in tasks nor can be cancelled. */
 enum { LARGEST_SYMMETRIC = 4000 };
 
-#define MOST_KEPT 0.85 /* beyond this share, a skeleton does not repay its elimination */
-
 static es_view block_of(es_view view, size_t row, size_t rows, size_t column, size_t columns) {
     return es_columns(es_rows(view, row, rows), column, columns);
 }
@@ -168,7 +166,7 @@ static bool compress(const es_factoring *job, es_nested_cluster *cluster, es_vie
         places ? es_sample_outside(job, cluster, (es_list){n, cluster->active}) : (es_view){0};
     es_view weights = samples.data
                           ? es_interpolate_columns(work, samples, job->matrix->tolerance / 10,
-                                                   (size_t)(MOST_KEPT * (double)n), places)
+                                                   (size_t)(ES_MOST_KEPT * (double)n), places)
                           : samples;
     *compress_seconds += es_seconds() - began;
     if (!weights.data || !make_room(job, cluster, weights.rows)) {

@@ -194,7 +194,7 @@ static bool start_sketch(const sampler *s, const double *weights, size_t count, 
     size_t rows = (s->cluster->is_joint ? es_min_size(unknowns, samples) : unknowns) + OVERSAMPLING;
     sketch->rows = (rows + ES_SKETCH_SPREAD - 1) / ES_SKETCH_SPREAD * ES_SKETCH_SPREAD;
     sketch->columns = count * repeat;
-    sketch->stride = (sketch->columns + ES_MAX_LANES - 1) / ES_MAX_LANES * ES_MAX_LANES;
+    sketch->stride = es_whole_lanes(sketch->columns);
     sketch->random = (uint64_t)(s->cluster - s->tree->clusters) << 32;
     sketch->data = es_work_take(s->work, (sketch->rows + 2) * sketch->stride, sizeof(double));
     if (!sketch->data) {
